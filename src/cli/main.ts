@@ -1,0 +1,16 @@
+import { Command } from "commander";
+import { addServe } from "./serve/command.ts";
+
+// Under the launcher on an old Node, a closed channel means the launcher was killed.
+process.once("disconnect", () => process.kill(process.pid, "SIGTERM"));
+process.channel?.unref();
+
+const program = new Command("seekvault").description("An encrypted file store that seeks.");
+addServe(program);
+
+try {
+  await program.parseAsync();
+} catch (error) {
+  console.error(`seekvault: ${error instanceof Error ? error.message : String(error)}`);
+  process.exitCode = 1;
+}
