@@ -11,6 +11,12 @@ export class ByteQueue {
     this.length += chunk.length;
   }
 
+  /** Copies what is left of the newest chunk, so that its owner may reuse the memory. */
+  keep(): void {
+    const newest = this.#chunks.pop();
+    if (newest) this.#chunks.push(newest.slice());
+  }
+
   /** Removes the first `count` bytes, or all if there are fewer. */
   take(count: number): Bytes {
     const parts: Bytes[] = [];

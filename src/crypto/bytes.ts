@@ -26,3 +26,14 @@ export function concatBytes(parts: readonly Bytes[]): Bytes {
   }
   return joined;
 }
+
+/** A plain view of the same memory. A Node `Buffer` is unfit as it is: its `slice` does not copy. */
+export function viewOf(bytes: Uint8Array): Bytes {
+  const { buffer } = bytes;
+  return buffer instanceof ArrayBuffer ? new Uint8Array(buffer, bytes.byteOffset, bytes.length) : new Uint8Array(bytes);
+}
+
+/** Whether the two agree as far as both go. Not for secrets: it takes no constant time. */
+export function agreesWith(bytes: Uint8Array, magic: Uint8Array): boolean {
+  return bytes.subarray(0, magic.length).every((byte, index) => byte === magic[index]);
+}

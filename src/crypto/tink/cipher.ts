@@ -1,16 +1,11 @@
 import { equalBytes } from "@noble/ciphers/utils.js";
 import { type Bytes, randomBytes } from "../bytes.ts";
+import { hkdf } from "../derive.ts";
 import { CryptoError } from "../errors.ts";
 import { NONCE_PREFIX_BYTES, type TinkLayout } from "./layout.ts";
+import { IV_BYTES, type SegmentPrimitives, segmentPrimitives } from "./primitives.ts";
 
-const IV_BYTES = 16;
 const HMAC_KEY_BYTES = 32;
-
-/**
- * HMAC takes one buffer, so the IV and the ciphertext are joined here. WebCrypto copies its input before the call
- * returns, which lets every stream share this one instead of allocating for each segment.
- */
-const sharedMacInput = new Uint8Array(IV_BYTES + 65_536);
 
 /** A header with a fresh salt and nonce prefix. Never encrypt two plaintexts under one header and key. */
 export function newTinkHeader(layout: TinkLayout): Bytes {
@@ -19,48 +14,50 @@ export function newTinkHeader(layout: TinkLayout): Bytes {
   return header;
 }
 
+/** A header's first byte is its own size, which is all there is to check. */
+export function measureTinkHeader({ headerBytes }: TinkLayout, start: Bytes): number {
+  if (start.length === 0 || start[0] === headerBytes) return headerBytes;
+  throw new CryptoError(
+    "wrong_format",
+    `not a Tink stream with ${headerBytes - 8}-byte derived keys: its first byte is ${start[0]}, not ${headerBytes}`,
+  );
+}
+
+export function checkTinkKey({ derivedKeyBytes }: TinkLayout, key: Bytes): Bytes {
+  if (key.length >= derivedKeyBytes) return key;
+  throw new CryptoError("invalid_argument", `the key must have at least ${derivedKeyBytes} bytes, not ${key.length}`);
+}
+
 /** Seals and opens the segments of one Tink stream, in any order. */
 export class TinkCipher {
   readonly #tagBytes: number;
   readonly #noncePrefix: Bytes;
-  readonly #aesKey: CryptoKey;
-  readonly #hmacKey: CryptoKey;
+  readonly #primitives: SegmentPrimitives;
 
-  private constructor(tagBytes: number, noncePrefix: Bytes, aesKey: CryptoKey, hmacKey: CryptoKey) {
+  private constructor(tagBytes: number, noncePrefix: Bytes, primitives: SegmentPrimitives) {
     this.#tagBytes = tagBytes;
     this.#noncePrefix = noncePrefix;
-    this.#aesKey = aesKey;
-    this.#hmacKey = hmacKey;
+    this.#primitives = primitives;
   }
 
   static async derive(layout: TinkLayout, key: Bytes, header: Bytes, associatedData?: Bytes): Promise<TinkCipher> {
+    checkTinkKey(layout, key);
+    if (header.length !== measureTinkHeader(layout, header)) {
+      throw new CryptoError("wrong_format", `a Tink header has ${layout.headerBytes} bytes, not ${header.length}`);
+    }
     const keyBytes = layout.derivedKeyBytes;
-    if (key.length < keyBytes) {
-      throw new CryptoError("invalid_argument", `the key must have at least ${keyBytes} bytes, not ${key.length}`);
-    }
-    if (header.length !== layout.headerBytes || header[0] !== layout.headerBytes) {
-      throw new CryptoError("wrong_format", `expected a Tink header of ${layout.headerBytes} bytes, not ${header[0]}`);
-    }
-    const { subtle } = crypto;
     const salt = header.subarray(1, 1 + keyBytes);
-    const material = await subtle.deriveBits(
-      { name: "HKDF", hash: layout.hkdfHash, salt, info: associatedData ?? new Uint8Array() },
-      await subtle.importKey("raw", key, "HKDF", false, ["deriveBits"]),
-      (keyBytes + HMAC_KEY_BYTES) * 8,
-    );
-    const [aesKey, hmacKey] = await Promise.all([
-      subtle.importKey("raw", material.slice(0, keyBytes), "AES-CTR", false, ["encrypt", "decrypt"]),
-      subtle.importKey("raw", material.slice(keyBytes), { name: "HMAC", hash: layout.hmacHash }, false, ["sign"]),
-    ]);
-    return new TinkCipher(layout.tagBytes, header.slice(-NONCE_PREFIX_BYTES), aesKey, hmacKey);
+    const info = associatedData ?? new Uint8Array();
+    const material = await hkdf(key, { hash: layout.hkdfHash, salt, info }, keyBytes + HMAC_KEY_BYTES);
+    const primitives = await segmentPrimitives(material.slice(0, keyBytes), material.slice(keyBytes), layout.hmacHash);
+    return new TinkCipher(layout.tagBytes, header.slice(-NONCE_PREFIX_BYTES), primitives);
   }
 
   /** The segment as it is stored: its ciphertext, then its tag. */
   async seal(index: number, last: boolean, plaintext: Bytes): Promise<[ciphertext: Bytes, tag: Bytes]> {
-    const counter = this.#iv(index, last);
-    const algorithm = { name: "AES-CTR", counter, length: 128 };
-    const ciphertext = new Uint8Array(await crypto.subtle.encrypt(algorithm, this.#aesKey, plaintext));
-    return [ciphertext, await this.#tag(counter, ciphertext)];
+    const iv = this.#iv(index, last);
+    const ciphertext = await this.#primitives.ctr(iv, plaintext);
+    return [ciphertext, await this.#tag(iv, ciphertext)];
   }
 
   /** The segment's plaintext, once its tag is found right. */
@@ -68,17 +65,25 @@ export class TinkCipher {
     if (segment.length < this.#tagBytes) {
       throw new CryptoError("truncated", `segment ${index} ends before its ${this.#tagBytes}-byte tag`);
     }
-    const counter = this.#iv(index, last);
+    const iv = this.#iv(index, last);
     const ciphertext = segment.subarray(0, -this.#tagBytes);
-    if (!equalBytes(await this.#tag(counter, ciphertext), segment.subarray(-this.#tagBytes))) {
-      throw new CryptoError("bad_tag", `segment ${index} fails its tag: the key is wrong or the data was changed`);
+    const tag = segment.subarray(-this.#tagBytes);
+    if (equalBytes(await this.#tag(iv, ciphertext), tag)) return this.#primitives.ctr(iv, ciphertext);
+
+    // A tag that is right under the other flag shows a sound segment in a stream of the wrong length.
+    if (!equalBytes(await this.#tag(this.#iv(index, !last), ciphertext), tag)) {
+      throw new CryptoError(
+        "bad_tag",
+        `segment ${index} fails its tag: the data was changed or cut, or the key is wrong`,
+      );
     }
-    const algorithm = { name: "AES-CTR", counter, length: 128 };
-    return new Uint8Array(await crypto.subtle.decrypt(algorithm, this.#aesKey, ciphertext));
+    throw last
+      ? new CryptoError("truncated", `the data is cut short after segment ${index}`)
+      : new CryptoError("bad_tag", `bytes were added after segment ${index}, which was written as the last`);
   }
 
   #iv(index: number, last: boolean): Bytes {
-    if (index >= 2 ** 32) throw new CryptoError("invalid_argument", "a Tink stream holds at most 2^32 segments");
+    if (index >= 2 ** 32) throw new CryptoError("limit_exceeded", "a Tink stream holds at most 2^32 segments");
     const iv = new Uint8Array(IV_BYTES);
     iv.set(this.#noncePrefix);
     new DataView(iv.buffer).setUint32(NONCE_PREFIX_BYTES, index);
@@ -87,10 +92,6 @@ export class TinkCipher {
   }
 
   async #tag(iv: Bytes, ciphertext: Bytes): Promise<Bytes> {
-    const size = IV_BYTES + ciphertext.length;
-    const input = size <= sharedMacInput.length ? sharedMacInput.subarray(0, size) : new Uint8Array(size);
-    input.set(iv);
-    input.set(ciphertext, IV_BYTES);
-    return new Uint8Array(await crypto.subtle.sign("HMAC", this.#hmacKey, input), 0, this.#tagBytes);
+    return (await this.#primitives.hmac(iv, ciphertext)).subarray(0, this.#tagBytes);
   }
 }

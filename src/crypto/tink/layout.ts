@@ -1,3 +1,4 @@
+import { checkBetween, checkChoice } from "../arguments.ts";
 import type { ByteRange } from "../bytes.ts";
 import { CryptoError } from "../errors.ts";
 
@@ -28,12 +29,6 @@ export interface TinkSegment {
 export const NONCE_PREFIX_BYTES = 7;
 export const HASH_BYTES: Record<TinkHash, number> = { "SHA-1": 20, "SHA-256": 32, "SHA-512": 64 };
 
-function checkBetween(name: string, value: number, min: number, max: number): void {
-  if (!Number.isInteger(value) || value < min || value > max) {
-    throw new CryptoError("invalid_argument", `${name} must be a whole number from ${min} to ${max}, not ${value}`);
-  }
-}
-
 /**
  * The size and seek arithmetic of a Tink stream: https://developers.google.com/tink/streaming-aead/aes_ctr_hmac_streaming
  * Segment 0 is shorter by exactly the header, so each later one starts at a multiple of the segment size.
@@ -56,12 +51,8 @@ export class TinkLayout implements Required<TinkParameters> {
     if (this.derivedKeyBytes !== 16 && this.derivedKeyBytes !== 32) {
       throw new CryptoError("invalid_argument", `derivedKeyBytes must be 16 or 32, not ${this.derivedKeyBytes}`);
     }
-    for (const hash of [this.hkdfHash, this.hmacHash]) {
-      if (!Object.hasOwn(HASH_BYTES, hash)) {
-        throw new CryptoError("invalid_argument", `the hash must be SHA-1, SHA-256 or SHA-512, not ${hash}`);
-      }
-    }
-    checkBetween("tagBytes", this.tagBytes, 10, HASH_BYTES[this.hmacHash]);
+    checkChoice("hkdfHash", this.hkdfHash, HASH_BYTES);
+    checkBetween("tagBytes", this.tagBytes, 10, checkChoice("hmacHash", this.hmacHash, HASH_BYTES));
     checkBetween("segmentBytes", this.segmentBytes, this.headerBytes + this.tagBytes + 1, 2 ** 31 - 1);
   }
 
@@ -74,11 +65,21 @@ export class TinkLayout implements Required<TinkParameters> {
     return plaintextBytes + this.headerBytes + this.#segmentCount(plaintextBytes) * this.tagBytes;
   }
 
+  /** The size that a stream of this length claims. Only its last segment's tag proves it. */
+  plaintextSize(ciphertextBytes: number): number {
+    const count = Math.ceil(ciphertextBytes / this.segmentBytes);
+    const lastBytes = ciphertextBytes - Math.max(this.headerBytes, (count - 1) * this.segmentBytes);
+    if (lastBytes < this.tagBytes) {
+      throw new CryptoError("truncated", `no whole Tink stream with these parameters has ${ciphertextBytes} bytes`);
+    }
+    return ciphertextBytes - this.headerBytes - count * this.tagBytes;
+  }
+
   /** The segments under a non-empty range of the plaintext, in order. */
   *segments(range: ByteRange, plaintextBytes: number): Generator<TinkSegment, void> {
     const count = this.#segmentCount(plaintextBytes);
     const full = this.capacity(1);
-    for (let index = this.#segmentAt(range.start); index <= this.#segmentAt(range.end - 1); index++) {
+    for (let index = this.segmentAt(range.start); index <= this.segmentAt(range.end - 1); index++) {
       const start = Math.max(0, index * full - this.headerBytes);
       const end = Math.min(plaintextBytes, start + this.capacity(index));
       const stored = Math.max(this.headerBytes, index * this.segmentBytes);
@@ -94,12 +95,13 @@ export class TinkLayout implements Required<TinkParameters> {
   /** Which ciphertext a non-empty range of the plaintext needs: the whole segments under it, without the header. */
   ciphertextRange(range: ByteRange, plaintextBytes: number): ByteRange {
     return {
-      start: Math.max(this.headerBytes, this.#segmentAt(range.start) * this.segmentBytes),
-      end: Math.min(this.ciphertextSize(plaintextBytes), (this.#segmentAt(range.end - 1) + 1) * this.segmentBytes),
+      start: Math.max(this.headerBytes, this.segmentAt(range.start) * this.segmentBytes),
+      end: Math.min(this.ciphertextSize(plaintextBytes), (this.segmentAt(range.end - 1) + 1) * this.segmentBytes),
     };
   }
 
-  #segmentAt(position: number): number {
+  /** The index of the segment that holds this byte of the plaintext. */
+  segmentAt(position: number): number {
     return Math.floor((position + this.headerBytes) / this.capacity(1));
   }
 

@@ -1,68 +1,47 @@
-import { ByteQueue } from "../byte-queue.ts";
-import { type Bytes, concatBytes } from "../bytes.ts";
-import { CryptoError } from "../errors.ts";
-import { newTinkHeader, TinkCipher } from "./cipher.ts";
+import { checkBetween, copyBytes } from "../arguments.ts";
+import type { Bytes } from "../bytes.ts";
+import { type CipherStream, type StreamOptions, streamOf } from "../stage.ts";
+import { checkTinkKey, newTinkHeader } from "./cipher.ts";
 import { TinkLayout, type TinkParameters } from "./layout.ts";
+import { openingStage, sealingStage } from "./stages.ts";
 
 export interface TinkOptions extends TinkParameters {
-  key: Bytes;
-  associatedData?: Bytes;
+  /** Tink's main key: at least `derivedKeyBytes` long. */
+  key: Uint8Array;
+  associatedData?: Uint8Array;
 }
 
 export interface TinkEncryptOptions extends TinkOptions {
   /** Random unless given. Never encrypt two plaintexts under one header and key. */
-  header?: Bytes;
+  header?: Uint8Array;
 }
 
-/** A segment's IV says whether it is the last, so both directions hold a full one back until more input or the end. */
-export function encryptTink(options: TinkEncryptOptions): TransformStream<Bytes, Bytes> {
+export function checkTink(options: TinkOptions): { layout: TinkLayout; key: Bytes; associatedData: Bytes } {
   const layout = new TinkLayout(options);
-  const header = options.header ?? newTinkHeader(layout);
-  const queue = new ByteQueue();
-  let cipher: TinkCipher;
-  let index = 0;
+  return {
+    layout,
+    key: checkTinkKey(layout, copyBytes("the key", options.key)),
+    associatedData: copyBytes("associatedData", options.associatedData ?? new Uint8Array()),
+  };
+}
 
-  async function sealReady(controller: TransformStreamDefaultController<Bytes>, ended: boolean): Promise<void> {
-    const sealed: Promise<Bytes[]>[] = index === 0 ? [Promise.resolve([header])] : [];
-    for (; queue.length > layout.capacity(index); index++) {
-      sealed.push(cipher.seal(index, false, queue.take(layout.capacity(index))));
-    }
-    if (ended) sealed.push(cipher.seal(index++, true, queue.take(queue.length)));
-    if (index > 0 && sealed.length > 0) controller.enqueue(concatBytes((await Promise.all(sealed)).flat()));
-  }
-
-  return new TransformStream({
-    async start() {
-      cipher = await TinkCipher.derive(layout, options.key, header, options.associatedData);
-    },
-    transform(chunk, controller) {
-      queue.push(chunk);
-      return sealReady(controller, false);
-    },
-    flush: (controller) => sealReady(controller, true),
-  });
+export function encryptTink(options: TinkEncryptOptions & StreamOptions): CipherStream {
+  const { layout, key, associatedData } = checkTink(options);
+  const header = copyBytes("the header", options.header ?? newTinkHeader(layout), [layout.headerBytes]);
+  return streamOf(sealingStage(layout, key, header, associatedData), options);
 }
 
 /** No plaintext leaves before its segment's tag is checked. */
-export function decryptTink(options: TinkOptions): TransformStream<Bytes, Bytes> {
-  const layout = new TinkLayout(options);
-  const queue = new ByteQueue();
-  const storedBytes = (index: number) => layout.capacity(index) + layout.tagBytes;
-  let cipher: TinkCipher | undefined;
-  let index = 0;
+export function decryptTink(options: TinkOptions & StreamOptions): CipherStream {
+  const { layout, key, associatedData } = checkTink(options);
+  return streamOf(openingStage(layout, key, associatedData), options);
+}
 
-  return new TransformStream({
-    async transform(chunk, controller) {
-      queue.push(chunk);
-      if (!cipher && queue.length < layout.headerBytes) return;
-      cipher ??= await TinkCipher.derive(layout, options.key, queue.take(layout.headerBytes), options.associatedData);
-      for (; queue.length > storedBytes(index); index++) {
-        controller.enqueue(await cipher.open(index, false, queue.take(storedBytes(index))));
-      }
-    },
-    async flush(controller) {
-      if (!cipher) throw new CryptoError("truncated", `the stream ends inside its ${layout.headerBytes}-byte header`);
-      controller.enqueue(await cipher.open(index, true, queue.take(queue.length)));
-    },
-  });
+export function tinkCiphertextSize(plaintextBytes: number, parameters?: TinkParameters): number {
+  return new TinkLayout(parameters).ciphertextSize(checkBetween("the size", plaintextBytes, 0));
+}
+
+/** The size that a stream of this length claims. Only its last segment's tag proves it. */
+export function tinkPlaintextSize(ciphertextBytes: number, parameters?: TinkParameters): number {
+  return new TinkLayout(parameters).plaintextSize(checkBetween("the size", ciphertextBytes, 0));
 }
