@@ -1,4 +1,7 @@
 import { Command } from "commander";
+import { addDecrypt } from "./crypt/decrypt.ts";
+import { addEncrypt } from "./crypt/encrypt.ts";
+import { addInspect } from "./crypt/inspect.ts";
 import { addServe } from "./serve/command.ts";
 
 // Under the launcher on an old Node, a closed channel means the launcher was killed.
@@ -7,6 +10,9 @@ process.channel?.unref();
 
 const program = new Command("seekvault").description("An encrypted file store that seeks.");
 addServe(program);
+addEncrypt(program);
+addDecrypt(program);
+addInspect(program);
 
 try {
   await program.parseAsync();

@@ -1,0 +1,51 @@
+// What `encrypt` and `decrypt` share: their arguments, and moving the bytes with a progress bar.
+import { constants } from "node:os";
+import { type Command, Option } from "commander";
+import { Progress } from "../terminal/progress.ts";
+import { safeJson } from "../terminal/safe-text.ts";
+import { FORMAT_NAMES, type FormatName } from "./formats.ts";
+import type { FormatOptions } from "./options.ts";
+import type { Output } from "./output.ts";
+
+export interface TransferOptions extends FormatOptions {
+  format?: FormatName;
+  force?: boolean;
+  json?: boolean;
+}
+
+export function addTransferArguments(command: Command, formatHelp: string): Command {
+  return command
+    .argument("<in>", "a file, or - for standard input")
+    .argument("<out>", "a file, or - for standard output")
+    .addOption(new Option("--format <format>", formatHelp).choices(FORMAT_NAMES))
+    .option("-f, --force", "replace <out> if it exists")
+    .option("--json", "print the result as JSON, on standard error if <out> is -");
+}
+
+/** Writes the stream that `start` makes. Resolves to false if the reader of a pipe has gone, which is no news to it. */
+export async function transfer(
+  work: { label: string; totalBytes: number | undefined },
+  output: Output,
+  start: (onRead: (bytes: number) => void) => ReadableStream<Uint8Array>,
+): Promise<boolean> {
+  const sharesScreen = output.path === "-" && process.stdout.isTTY;
+  const progress = sharesScreen ? undefined : new Progress(work);
+  try {
+    // Room for one chunk more, so that the cipher works while the disk does.
+    const sink = new WritableStream<Uint8Array>({ write: (chunk) => output.write(chunk) }, { highWaterMark: 2 });
+    await start((bytes) => progress?.advance(bytes)).pipeTo(sink);
+    return true;
+  } catch (error) {
+    if (((error as Error).cause as NodeJS.ErrnoException | undefined)?.code !== "EPIPE") throw error;
+    process.exitCode = 128 + constants.signals.SIGPIPE;
+    return false;
+  } finally {
+    progress?.stop();
+  }
+}
+
+export function report(format: FormatName, output: Output, options: TransferOptions): void {
+  if (!options.json) return;
+  const screen = output.path === "-" || options.header === "-" ? process.stderr : process.stdout;
+  screen.write(`${safeJson({ format, path: output.path, size: output.sizeBytes })}\n`);
+}

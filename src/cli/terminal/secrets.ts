@@ -1,0 +1,75 @@
+// A secret comes from a file, else the environment, else a hidden prompt. Never from an argument, which others can see.
+import { type Command, Option } from "commander";
+import { promptHidden } from "./prompt.ts";
+import { readSecretFile } from "./secret-file.ts";
+
+export type SecretKind = "key" | "passphrase";
+
+export interface SecretOptions {
+  keyFile?: string;
+  passphraseFile?: string;
+}
+
+export interface SecretRequest {
+  /** The secret will protect something new: a prompt asks twice, and an empty one is refused. */
+  isNew?: boolean;
+  /** What the prompt calls it, in place of "Key" or "Passphrase". */
+  label?: string;
+  /** In place of `SEEKVAULT_KEY` or `SEEKVAULT_PASSPHRASE`. */
+  variable?: string;
+  /** In place of `--key-file` or `--passphrase-file`, in messages. */
+  flag?: string;
+}
+
+const SOURCES = {
+  key: { label: "Key (hex or base64)", variable: "SEEKVAULT_KEY", flag: "--key-file" },
+  passphrase: { label: "Passphrase", variable: "SEEKVAULT_PASSPHRASE", flag: "--passphrase-file" },
+};
+
+/** Adds `--key-file` and `--passphrase-file`, unless the command has them. */
+export function addSecretOptions(command: Command): Command {
+  for (const [kind, { variable, flag }] of Object.entries(SOURCES)) {
+    if (command.options.some((option) => option.long === flag)) continue;
+    command.addOption(new Option(`${flag} <file>`, `read the ${kind} from a file, not ${variable} or a prompt`));
+  }
+  return command;
+}
+
+/** Where either kind would do: the one that was supplied, a file counting before the environment. */
+export function suppliedSecret(options: SecretOptions): SecretKind | undefined {
+  const { keyFile, passphraseFile } = options;
+  if (keyFile !== undefined && passphraseFile !== undefined)
+    throw new Error("give --key-file or --passphrase-file, not both");
+  if (keyFile !== undefined) return "key";
+  if (passphraseFile !== undefined) return "passphrase";
+  const [kind, other] = (["key", "passphrase"] as const).filter((name) => process.env[SOURCES[name].variable]);
+  if (other) throw new Error("both SEEKVAULT_KEY and SEEKVAULT_PASSPHRASE are set; unset the one that is not meant");
+  return kind;
+}
+
+export function readPassphrase(options: SecretOptions, request: SecretRequest = {}): Promise<string> {
+  return readSecret("passphrase", options.passphraseFile, request);
+}
+
+/** Hex if it can be read as hex, else base64 in either alphabet. */
+export async function readKey(options: SecretOptions, request: SecretRequest = {}): Promise<Uint8Array<ArrayBuffer>> {
+  const text = (await readSecret("key", options.keyFile, request)).trim();
+  const hex = /^(?:0x)?([0-9a-f]+)$/i.exec(text)?.[1];
+  if (hex && hex.length % 2 === 1) throw new Error(`the key has ${hex.length} hex digits; one is missing or extra`);
+  if (hex) return Uint8Array.from(Buffer.from(hex, "hex"));
+  if (/^[\w+/-]+={0,2}$/.test(text)) return Uint8Array.from(Buffer.from(text, "base64"));
+  throw new Error(`the key is ${text ? "neither hex nor base64" : "empty"}; give it as one, such as 64 hex digits`);
+}
+
+async function readSecret(kind: SecretKind, file: string | undefined, request: SecretRequest): Promise<string> {
+  const { label = SOURCES[kind].label, variable = SOURCES[kind].variable, flag = SOURCES[kind].flag } = request;
+  let secret = file === undefined ? process.env[variable] : await readSecretFile(file);
+  if (secret === undefined) {
+    const answers = await promptHidden(request.isNew ? [`${label}: `, "Once more: "] : [`${label}: `]);
+    if (!answers) throw new Error(`a ${kind} is needed; set ${variable}, give ${flag}, or run in a terminal`);
+    if (new Set(answers).size > 1) throw new Error(`the two ${kind}s differ; try again`);
+    secret = answers[0] ?? "";
+  }
+  if (request.isNew && secret === "") throw new Error(`the ${kind} is empty; set ${variable} or give ${flag}`);
+  return secret;
+}
