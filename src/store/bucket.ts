@@ -1,0 +1,90 @@
+import type { R2Bucket, ReadableStream as WorkerStream } from "@cloudflare/workers-types";
+import type { ByteRange, Bytes } from "../crypto/bytes.ts";
+import { storageFault } from "./errors.ts";
+import { sizedStream } from "./sized-stream.ts";
+
+/** R2's code for a range that starts past the end of its object. */
+const RANGE_NOT_SATISFIABLE = "(10039)";
+
+export interface ObjectReader {
+  /** The next `count` bytes, or fewer at the end. They are valid until the next read, which reuses the buffer. */
+  read(count: number): Promise<Bytes>;
+  close(): Promise<void>;
+}
+
+/** workerd's default reader hands out 4 KiB at a time; a BYOB read fills a large buffer without entering JavaScript. */
+function readerOf(body: ReadableStream): ObjectReader {
+  const reader = body.getReader({ mode: "byob" });
+  let buffer = new ArrayBuffer(0);
+  return {
+    async read(count) {
+      if (buffer.byteLength < count) buffer = new ArrayBuffer(count);
+      try {
+        const { value = new Uint8Array() } = await reader.read(new Uint8Array(buffer, 0, count), { min: count });
+        buffer = value.buffer;
+        return value;
+      } catch (error) {
+        throw storageFault("R2 broke off a read", error);
+      }
+    },
+    close: () => reader.cancel().catch(() => {}),
+  };
+}
+
+/** Every R2 call. */
+export class Bucket {
+  readonly #r2: R2Bucket;
+  calls = 0;
+
+  constructor(r2: R2Bucket) {
+    this.#r2 = r2;
+  }
+
+  /** A failure of `body` itself is thrown as it is, not as a fault of R2. */
+  async put(key: string, body: Bytes | AsyncIterable<Bytes>, sizeBytes: number): Promise<void> {
+    let bodyError: unknown;
+    const remember = (error: unknown) => {
+      bodyError = error;
+    };
+    const value =
+      body instanceof Uint8Array ? body : (sizedStream(body, sizeBytes, remember) as unknown as WorkerStream);
+    try {
+      await this.#call("write", () => this.#r2.put(key, value));
+    } catch (error) {
+      throw bodyError ?? error;
+    }
+  }
+
+  /** Undefined if the object is missing, or ends before the range starts. */
+  get(key: string, range: ByteRange): Promise<ObjectReader | undefined> {
+    return this.#call("read", async () => {
+      try {
+        const object = await this.#r2.get(key, { range: { offset: range.start, length: range.end - range.start } });
+        return object ? readerOf(object.body as unknown as ReadableStream) : undefined;
+      } catch (error) {
+        if (String(error).includes(RANGE_NOT_SATISFIABLE)) return undefined;
+        throw error;
+      }
+    });
+  }
+
+  async sizeOf(key: string): Promise<number | undefined> {
+    return (await this.#call("read", () => this.#r2.head(key)))?.size;
+  }
+
+  /** R2 takes at most 1,000 keys a call. */
+  async delete(keys: readonly string[]): Promise<void> {
+    for (let start = 0; start < keys.length; start += 1000) {
+      await this.#call("delete", () => this.#r2.delete(keys.slice(start, start + 1000)));
+    }
+  }
+
+  async #call<Result>(what: string, call: () => Promise<Result>): Promise<Result> {
+    this.calls++;
+    try {
+      return await call();
+    } catch (error) {
+      throw storageFault(`R2 failed a ${what}`, error);
+    }
+  }
+}

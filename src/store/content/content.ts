@@ -1,0 +1,52 @@
+import { TinkLayout } from "../../crypto/tink/layout.ts";
+import { type Sql, sql } from "../sql.ts";
+
+/** The version of everything about a content: how its keys are wrapped, and the layout of its extents. */
+export const FORMAT = 1;
+
+export const EXTENT_LAYOUT = new TinkLayout({
+  derivedKeyBytes: 32,
+  hkdfHash: "SHA-256",
+  hmacHash: "SHA-256",
+  tagBytes: 32,
+  segmentBytes: 65_536,
+});
+
+/** An object under this size is worth packing with its neighbours. */
+export const SMALL_OBJECT_BYTES = 2 * 1024 * 1024;
+
+/** A content's file key, as it is stored. */
+export interface WrappedFileKey {
+  uid: string;
+  format: number;
+  masterKeyId: string;
+  masterKeyCheck: string;
+  wrappedKey: string;
+  protection: string | null;
+}
+
+/** The bytes of a file or an upload, as they stood at one moment. Later writes only add to them. */
+export interface Content extends WrappedFileKey {
+  size: number;
+  cipherSize: number;
+  changedAt: number;
+  looseCount: number;
+}
+
+export const CONTENT_COLUMNS = sql`c.uid, c.format, c.master_key_id AS masterKeyId, c.master_key_check AS masterKeyCheck,
+  c.wrapped_key AS wrappedKey, c.protection, c.size, c.cipher_size AS cipherSize, c.changed_at AS changedAt,
+  c.loose_count AS looseCount`;
+
+export function insertContent(content: Content, state: "live" | "pending"): Sql {
+  return sql`INSERT INTO contents (uid, format, state, changed_at, master_key_id, master_key_check, wrapped_key,
+      protection, size, cipher_size, loose_count)
+    VALUES (${content.uid}, ${content.format}, ${state}, ${content.changedAt}, ${content.masterKeyId},
+      ${content.masterKeyCheck}, ${content.wrappedKey}, ${content.protection}, ${content.size}, ${content.cipherSize},
+      ${content.looseCount})`;
+}
+
+/** The key goes at once. Extents and objects stay until the sweep, for downloads that already hold the key. */
+export function retireContents(uids: Sql): Sql {
+  return sql`UPDATE contents SET state = 'retired', changed_at = ${Date.now()}, wrapped_key = ''
+    WHERE uid IN (${uids}) AND state = 'live'`;
+}

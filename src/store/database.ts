@@ -1,0 +1,81 @@
+import type { D1Database } from "@cloudflare/workers-types";
+import { backOff } from "./backoff.ts";
+import { hasCode, storageFault, VaultError } from "./errors.ts";
+import type { Sql } from "./sql.ts";
+
+class GuardFailed extends Error {}
+
+function explain(error: unknown): unknown {
+  const message = String(error);
+  if (message.includes("guard_failed")) return new GuardFailed();
+  if (/no such (table|column)/.test(message)) {
+    return new VaultError("misconfigured", "The database is behind the code; apply the D1 migrations", {
+      cause: error,
+    });
+  }
+  if (/maximum DB size|SQLITE_FULL/i.test(message)) {
+    return new VaultError("misconfigured", "The database is full; delete files and sweep", { cause: error });
+  }
+  if (/SQLITE_(ERROR|CONSTRAINT|TOOBIG|MISMATCH)|D1_TYPE_ERROR/.test(message)) return error;
+  return storageFault("The database did not answer", error);
+}
+
+/** An overloaded database needs fewer queries, not the same one again. */
+function worthRetrying(error: unknown): boolean {
+  return hasCode(error, "storage_unavailable") && !/overloaded|exceeded/i.test(String(error.cause));
+}
+
+/** Every D1 call. Each is safe to repeat, because a call that failed may have taken effect all the same. */
+export class Database {
+  readonly #d1: D1Database;
+  calls = 0;
+
+  constructor(d1: D1Database) {
+    this.#d1 = d1;
+  }
+
+  async all<Row>(statement: Sql): Promise<Row[]> {
+    return (await this.batch<[Row]>([statement]))[0];
+  }
+
+  async first<Row>(statement: Sql): Promise<Row | undefined> {
+    return (await this.all<Row>(statement))[0];
+  }
+
+  /** One transaction, tried a second time after a passing fault. Gives the rows of each statement. */
+  async batch<Rows extends unknown[] = unknown[]>(statements: Sql[]): Promise<{ [I in keyof Rows]: Rows[I][] }> {
+    const rows = await this.#send(statements).catch(async (error) => {
+      if (!worthRetrying(error)) throw error;
+      await backOff(0, 50);
+      return this.#send(statements);
+    });
+    return rows as { [I in keyof Rows]: Rows[I][] };
+  }
+
+  /**
+   * A transaction with guards, which must fail if it is run a second time. `proof` selects a row only once this very
+   * transaction has taken effect, so a lost reply is never mistaken for a lost race. Gives that row, or undefined
+   * when a guard refused.
+   */
+  async commit<Row>(statements: Sql[], proof: Sql): Promise<Row | undefined> {
+    for (let attempt = 0; ; attempt++) {
+      try {
+        return (await this.#send([...statements, proof])).at(-1)?.[0] as Row | undefined;
+      } catch (error) {
+        if (error instanceof GuardFailed) return attempt === 0 ? undefined : this.first<Row>(proof);
+        if (attempt === 0 && worthRetrying(error)) await backOff(0, 50);
+        else return (await this.first<Row>(proof)) ?? Promise.reject(error);
+      }
+    }
+  }
+
+  async #send(statements: Sql[]): Promise<unknown[][]> {
+    this.calls++;
+    try {
+      const prepared = statements.map(({ text, values }) => this.#d1.prepare(text).bind(...values));
+      return (await this.#d1.batch(prepared)).map((result) => result.results);
+    } catch (error) {
+      throw explain(error);
+    }
+  }
+}

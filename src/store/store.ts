@@ -1,0 +1,37 @@
+import type { Bucket } from "./bucket.ts";
+import type { Database } from "./database.ts";
+import type { Keyring } from "./keyring.ts";
+import { type Sql, sql } from "./sql.ts";
+
+export const ADMIN_OWNER = "admin";
+
+/** The store as one request sees it. Every function in this folder takes it first. */
+export interface Store {
+  db: Database;
+  bucket: Bucket;
+  keyring: Keyring;
+  /** Whose files and uploads exist for this request. Null is the admin, who sees everyone's. */
+  owner: string | null;
+  maxFileBytes: number;
+  graceSeconds: number;
+  /** Lets work that nobody waits for run on after the response. */
+  background(work: Promise<unknown>): void;
+}
+
+/** What reading needs, which an offline copy of the database and the bucket can also give. */
+export interface ReadableStore {
+  db: Pick<Database, "first" | "all">;
+  bucket: Pick<Bucket, "get">;
+  keyring: Keyring;
+  owner: string | null;
+}
+
+/** The owner check. Files and uploads are only ever looked up through it. */
+export function visibleTo(store: Pick<Store, "owner">): Sql {
+  return store.owner === null ? sql`TRUE` : sql`owner = ${store.owner}`;
+}
+
+/** Work that can go on in a later call stops at about half of the 1,000 calls that production allows a request. */
+export function hasCallsToSpare(store: Store): boolean {
+  return store.db.calls + store.bucket.calls < 450;
+}

@@ -1,0 +1,41 @@
+import * as z from "zod";
+import type { FileFault, RotateBatch } from "../../api.ts";
+import { CONTENT_COLUMNS, type Content } from "../content/content.ts";
+import { unwrapFromMaster, wrapUnderMaster } from "../content/keys.ts";
+import { VaultError } from "../errors.ts";
+import { each, sql } from "../sql.ts";
+import type { Store } from "../store.ts";
+import { decodeCursor, encodeCursor } from "./cursor.ts";
+
+const BATCH_CONTENTS = 500;
+
+/** Wraps file keys under the first master key. It changes one row for each, and nothing in R2. */
+export async function rotate(store: Store, after: string | undefined): Promise<RotateBatch> {
+  const { current } = store.keyring;
+  const contents = await store.db.all<Content & Pick<FileFault, "fileId" | "name">>(
+    sql`SELECT ${CONTENT_COLUMNS}, f.id AS fileId, f.name FROM contents c LEFT JOIN files f ON f.content = c.uid
+      WHERE c.uid > ${decodeCursor(z.string(), after) ?? ""} ORDER BY c.uid LIMIT ${BATCH_CONTENTS}`,
+  );
+  const keyed = contents.filter((content) => content.wrappedKey !== "");
+
+  const changes: [uid: string, before: string, after: string][] = [];
+  const failed: FileFault[] = [];
+  for (const content of keyed) {
+    if (content.masterKeyId === current.id && content.masterKeyCheck === current.check) continue;
+    try {
+      const inner = await unwrapFromMaster(store.keyring, content);
+      const { wrappedKey } = await wrapUnderMaster(store.keyring, content.uid, content.protection, inner);
+      changes.push([content.uid, content.wrappedKey, wrappedKey]);
+    } catch (error) {
+      if (!(error instanceof VaultError)) throw error;
+      failed.push({ fileId: content.fileId, name: content.name, code: error.code, detail: error.message });
+    }
+  }
+  // A key that changed meanwhile was deleted, or wrapped under the first master key by a change of protection.
+  await store.db.all(sql`UPDATE contents SET master_key_id = ${current.id}, master_key_check = ${current.check},
+      wrapped_key = change.value ->> 2
+    FROM ${each(changes)} change WHERE uid = change.value ->> 0 AND wrapped_key = change.value ->> 1`);
+
+  const next = contents.length === BATCH_CONTENTS ? encodeCursor(contents.at(-1)?.uid) : null;
+  return { checked: keyed.length, rotated: changes.length, failed, next };
+}

@@ -1,0 +1,80 @@
+import * as z from "zod";
+import type { MasterKeyUse, StatusBatch } from "../../api.ts";
+import { sql } from "../sql.ts";
+import type { Store } from "../store.ts";
+import { decodeCursor, encodeCursor } from "./cursor.ts";
+
+const BATCH_ROWS = 50_000;
+/** Sorts after every uid and key, which are hex. */
+const END = "z";
+
+const count = z.int().min(0);
+/** The cursor carries the totals so far, so that the last answer has the whole store's and nobody has to add up. */
+const TALLY = z.object({
+  uid: z.string(),
+  key: z.string(),
+  bytes: count,
+  garbage: z.object({ objects: count, bytes: count }),
+  uses: z.array(z.object({ id: z.string(), check: z.string(), files: count, uploads: count })),
+});
+
+type Tally = z.infer<typeof TALLY>;
+type UseRow = Tally["uses"][number] & { bytes: number };
+
+async function countOn(store: Store, tally: Tally): Promise<void> {
+  const skip = sql`LIMIT 1 OFFSET ${BATCH_ROWS - 1}`;
+  const lastUid = sql`coalesce((SELECT uid FROM contents WHERE uid > ${tally.uid} ORDER BY uid ${skip}), ${END})`;
+  const lastKey = sql`coalesce((SELECT key FROM objects WHERE key > ${tally.key} ORDER BY key ${skip}), ${END})`;
+  const [uses, [garbage], [reached]] = await store.db.batch<[UseRow, Tally["garbage"], Pick<Tally, "uid" | "key">]>([
+    sql`SELECT master_key_id AS id, master_key_check AS "check", count(f.id) AS files, count(*) - count(f.id) AS uploads,
+        total(iif(f.id IS NULL, 0, c.size)) AS bytes
+      FROM contents c LEFT JOIN files f ON f.content = c.uid
+      WHERE c.uid > ${tally.uid} AND c.uid <= ${lastUid} AND +c.state = 'live' GROUP BY 1, 2`,
+    sql`SELECT count(*) AS objects, total(o.size) AS bytes FROM objects o LEFT JOIN contents c ON c.uid = o.content
+      WHERE o.key > ${tally.key} AND o.key <= ${lastKey} AND (o.state <> 'live' OR c.state <> 'live')`,
+    sql`SELECT ${lastUid} AS uid, ${lastKey} AS key`,
+  ]);
+  for (const { bytes, ...use } of uses) {
+    const known = tally.uses.find(({ id, check }) => id === use.id && check === use.check);
+    if (known) Object.assign(known, { files: known.files + use.files, uploads: known.uploads + use.uploads });
+    else tally.uses.push(use);
+    tally.bytes += bytes;
+  }
+  tally.garbage.objects += garbage?.objects ?? 0;
+  tally.garbage.bytes += garbage?.bytes ?? 0;
+  Object.assign(tally, reached);
+}
+
+/** Every key in `MASTER_KEYS`, used or not, and then every other key that some file needs. */
+function masterKeyUses({ keyring }: Store, uses: Tally["uses"]): MasterKeyUse[] {
+  const unmatched = new Set(uses);
+  const held = keyring.keys.map((key): MasterKeyUse => {
+    const use = uses.find(({ id, check }) => id === key.id && check === key.check);
+    if (use) unmatched.delete(use);
+    const state = key === keyring.current ? "current" : "old";
+    return { id: key.id, state, files: use?.files ?? 0, uploads: use?.uploads ?? 0 };
+  });
+  return [
+    ...held,
+    ...[...unmatched].map(({ id, files, uploads }) => ({ id, state: "missing" as const, files, uploads })),
+  ];
+}
+
+export async function status(store: Store, after: string | undefined): Promise<StatusBatch> {
+  const tally = decodeCursor(TALLY, after) ?? {
+    uid: "",
+    key: "",
+    bytes: 0,
+    garbage: { objects: 0, bytes: 0 },
+    uses: [],
+  };
+  await countOn(store, tally);
+  return {
+    files: tally.uses.reduce((sum, use) => sum + use.files, 0),
+    bytes: tally.bytes,
+    openUploads: tally.uses.reduce((sum, use) => sum + use.uploads, 0),
+    garbage: tally.garbage,
+    masterKeys: masterKeyUses(store, tally.uses),
+    next: tally.uid === END && tally.key === END ? null : encodeCursor(tally),
+  };
+}
