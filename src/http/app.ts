@@ -1,0 +1,86 @@
+import { type Context, Hono } from "hono";
+import type { Settings } from "../settings.ts";
+import { VaultError } from "../store/errors.ts";
+import type { Store } from "../store/store.ts";
+import { admit, challengesFor } from "./auth.ts";
+import { queryOf, readJson, validate } from "./input.ts";
+import { linger } from "./linger.ts";
+import { logFailure, problemResponse } from "./problems.ts";
+import { API, noContent, type Route } from "./route.ts";
+import { ROUTES } from "./routes/index.ts";
+import { addCorsHeaders, isPreflight } from "./sites.ts";
+import { addTusHeaders, requireTusVersion } from "./tus.ts";
+
+type Open = (c: Context) => Promise<{ settings: Settings; store: Store }>;
+
+/** On every response, unless its route says otherwise. */
+const DEFAULT_HEADERS = {
+  "Cache-Control": "no-store",
+  "Content-Security-Policy": "default-src 'none'; frame-ancestors 'none'; sandbox",
+  "Referrer-Policy": "no-referrer",
+  "X-Content-Type-Options": "nosniff",
+};
+
+function methodsOf(routes: readonly Route[]): string {
+  return [...new Set(routes.flatMap(({ method }) => (method === "GET" ? ["GET", "HEAD"] : [method])))].join(", ");
+}
+
+function pick(request: Request, routes: readonly Route[]): Route | undefined {
+  const override = routes[0]?.tus ? request.headers.get("X-HTTP-Method-Override") : null;
+  const method = override?.toUpperCase() ?? request.method;
+  const named = (name: string) => routes.find((route) => route.method === name);
+  return named(method) ?? (method === "HEAD" ? named("GET") : undefined);
+}
+
+async function run(c: Context, route: Route, settings: Settings, whole: Store): Promise<Response> {
+  const request = c.req.raw;
+  const { caller, store } = await admit(c, route, settings, whole);
+  if (route.tus && route.method !== "OPTIONS") requireTusVersion(request);
+  const query = route.query && validate(route.query, queryOf(request), "the query");
+  const json = route.json && validate(route.json, await readJson(request), "the JSON body");
+  return route.handle({ c, settings, store, caller, query, json });
+}
+
+/** Answers any request to a path that has these routes. */
+async function answer(c: Context, routes: readonly Route[], open: Open): Promise<Response> {
+  const request = c.req.raw;
+  const route = pick(request, routes);
+  let corsOrigins: string[] = [];
+  let response: Response;
+  try {
+    const { settings, store } = await open(c);
+    corsOrigins = settings.corsOrigins;
+    if (route) response = await run(c, route, settings, store);
+    else if (isPreflight(request)) response = noContent();
+    else if (routes.length > 0) throw new VaultError("method_not_allowed", `This path takes ${methodsOf(routes)}`);
+    else throw new VaultError("not_found", "There is no such route; /openapi.json lists them");
+  } catch (error) {
+    logFailure({ method: request.method, route: routes[0]?.path }, error);
+    response = problemResponse(error);
+  }
+
+  const { headers, status } = response;
+  if (status === 401) headers.set("WWW-Authenticate", challengesFor(request, corsOrigins));
+  if (status === 405) headers.set("Allow", methodsOf(routes));
+  if (routes[0]?.tus) addTusHeaders(response);
+  for (const [name, value] of Object.entries(DEFAULT_HEADERS)) if (!headers.has(name)) headers.set(name, value);
+  addCorsHeaders(headers, request, corsOrigins);
+  return linger(request, response);
+}
+
+/** It adds no middleware and claims only its own paths, so mounting it leaves the host app's routes alone. */
+export function createApp<Env extends object>(
+  open: (c: Context<{ Bindings: Env }>) => ReturnType<Open>,
+): Hono<{ Bindings: Env }> {
+  const app = new Hono<{ Bindings: Env }>({ strict: false });
+  const handler = (routes: readonly Route[]) => (c: Context) => {
+    const answered = answer(c, routes, open);
+    // Without this the runtime stops a request dead when its client leaves, before it can keep or clean up anything.
+    if (c.req.raw.body) c.executionCtx.waitUntil(answered);
+    return answered;
+  };
+  for (const [path, routes] of Map.groupBy(ROUTES, (route) => route.path)) app.all(path, handler(routes));
+  app.all(`${API}/*`, handler([]));
+  app.notFound(handler([]));
+  return app;
+}

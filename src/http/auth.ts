@@ -1,0 +1,96 @@
+import { Buffer } from "node:buffer";
+import { timingSafeEqual } from "node:crypto";
+import type { Context } from "hono";
+import { getCookie } from "hono/cookie";
+import type { Settings } from "../settings.ts";
+import { hashSecret } from "../store/encoding.ts";
+import { VaultError } from "../store/errors.ts";
+import { findGrant } from "../store/links.ts";
+import { ADMIN_OWNER, type Store } from "../store/store.ts";
+import { findToken } from "../store/tokens.ts";
+import type { Caller, Route } from "./route.ts";
+import { SCOPES } from "./schemas.ts";
+import { madeByPage, siteOf } from "./sites.ts";
+
+export const TICKET_COOKIE = "seekvault_ticket";
+const LOOPBACK_HOST = /^(localhost|127(\.\d{1,3}){3}|\[::1\])(:\d+)?$/i;
+
+/** No owner's name is empty, so this caller has no files. */
+const NOBODY: Caller = { id: "", admin: false, open: false, owner: "", scopes: [], maxFileSize: 0 };
+
+const unauthorized = (detail: string) => new VaultError("unauthorized", detail);
+
+function admin({ maxFileBytes }: Settings, open: boolean): Caller {
+  return { id: "admin", admin: true, open, owner: ADMIN_OWNER, scopes: [...SCOPES], maxFileSize: maxFileBytes };
+}
+
+function tokenIn(authorization: string, request: Request, settings: Settings): string {
+  const [, scheme, value = ""] = /^(bearer|basic) +(\S+)$/i.exec(authorization) ?? [];
+  if (!scheme) throw unauthorized('Authorization must be "Bearer TOKEN", or Basic with the token as the password');
+  if (scheme.toLowerCase() === "bearer") return value;
+  // A browser remembers Basic and sends it along with requests that any page makes.
+  if (siteOf(request, settings.corsOrigins) === "unlisted") {
+    throw unauthorized("Basic is refused from another site's page; use Bearer, or list the site in CORS_ORIGINS");
+  }
+  const pair = Buffer.from(value, "base64").toString();
+  return pair.slice(pair.indexOf(":") + 1);
+}
+
+async function callerWithToken(token: string, settings: Settings, store: Store): Promise<Caller> {
+  const [given, wanted] = [hashSecret(token), hashSecret(settings.adminToken)];
+  if (timingSafeEqual(Buffer.from(given), Buffer.from(wanted))) return admin(settings, false);
+  const found = await findToken(store, token);
+  if (!found) throw unauthorized("The token is wrong or was revoked");
+  const expiresAt = found.expiresAt === null ? undefined : Date.parse(found.expiresAt);
+  if (expiresAt !== undefined && expiresAt <= Date.now()) {
+    throw unauthorized(`The token expired at ${found.expiresAt}; ask the admin for a new one`);
+  }
+  const maxFileSize = Math.min(settings.maxFileBytes, found.maxFileSize ?? Number.POSITIVE_INFINITY);
+  return { ...NOBODY, id: found.id, owner: found.owner, scopes: found.scopes, maxFileSize, expiresAt };
+}
+
+async function callerWithTicket(c: Context, settings: Settings, store: Store): Promise<Caller | undefined> {
+  const secret = getCookie(c, TICKET_COOKIE);
+  const grant = secret ? await findGrant(store, secret, settings.adminToken) : undefined;
+  return grant && String(grant.fileId) === c.req.param("fileId") ? { ...NOBODY, scopes: ["read"], grant } : undefined;
+}
+
+async function identify(c: Context, route: Route, settings: Settings, store: Store): Promise<Caller> {
+  const request = c.req.raw;
+  const authorization = request.headers.get("Authorization");
+  if (authorization !== null) return callerWithToken(tokenIn(authorization, request, settings), settings, store);
+
+  if (siteOf(request, settings.corsOrigins) === "own") {
+    const ticketHolder = route.takesTicket && (await callerWithTicket(c, settings, store));
+    if (ticketHolder) return ticketHolder;
+    // The Host check stops a site that has pointed its own name at this machine.
+    const { host } = new URL(request.url);
+    const loopback = LOOPBACK_HOST.test(host) && LOOPBACK_HOST.test(request.headers.get("Host") ?? host);
+    if (settings.localOpen && loopback) return admin(settings, true);
+  }
+  throw unauthorized('This needs a token; send "Authorization: Bearer TOKEN"');
+}
+
+/** Holds a request to its route's `access`, and narrows the store to what the caller may see. No route goes round it. */
+export async function admit(
+  c: Context,
+  route: Route,
+  settings: Settings,
+  store: Store,
+): Promise<{ caller: Caller; store: Store }> {
+  const { access } = route;
+  const caller = access === "public" ? NOBODY : await identify(c, route, settings, store);
+  if (access === "admin" && !caller.admin) throw new VaultError("forbidden", "Only ADMIN_TOKEN may do this");
+  if (access !== "public" && access !== "token" && access !== "admin" && !caller.scopes.includes(access)) {
+    throw new VaultError("forbidden", `The token lacks the scope "${access}"`);
+  }
+  const owner = caller.admin || caller.grant ? null : caller.owner;
+  return { caller, store: { ...store, owner, maxFileBytes: caller.maxFileSize } };
+}
+
+/** wget sends nothing until it has seen Basic, but to a page's request Basic would open the browser's dialog. */
+export function challengesFor(request: Request, corsOrigins: readonly string[]): string {
+  const bearer = 'Bearer realm="seekvault"';
+  const basic = !madeByPage(request) && siteOf(request, corsOrigins) !== "unlisted";
+  return basic ? `Basic realm="seekvault", ${bearer}` : bearer;
+}

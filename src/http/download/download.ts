@@ -1,0 +1,77 @@
+import { type ByteRange, type Bytes, utf8 } from "../../crypto/bytes.ts";
+import { ContentReader } from "../../store/content/reader.ts";
+import { type Credential, unlock } from "../../store/content/unlock.ts";
+import { randomHex } from "../../store/encoding.ts";
+import { findFileToRead } from "../../store/files.ts";
+import type { Store } from "../../store/store.ts";
+import { startBody, UNCOMPRESSED } from "../streaming.ts";
+import { isNotModified, rangeApplies, requirePreconditions, validatorsOf } from "./conditions.ts";
+import { presentationOf } from "./presentation.ts";
+import { contentRange, likelyRange, rangesIn } from "./ranges.ts";
+
+/** A response body in the making: bytes of our own, and ranges of the file. */
+type Layout = (Bytes | ByteRange)[];
+
+const NO_RANGE = { start: 0, end: 0 };
+
+function multipart(ranges: ByteRange[], size: number, headers: Headers): Layout {
+  const boundary = randomHex(16);
+  const type = headers.get("Content-Type");
+  headers.set("Content-Type", `multipart/byteranges; boundary=${boundary}`);
+  const parts = ranges.flatMap((range, index) => {
+    const head = `--${boundary}\r\nContent-Type: ${type}\r\nContent-Range: ${contentRange(range, size)}\r\n\r\n`;
+    return [utf8(index === 0 ? head : `\r\n${head}`), range];
+  });
+  return [...parts, utf8(`\r\n--${boundary}--\r\n`)];
+}
+
+/** A part's head is held back until its first bytes are verified, so that damage there can still be a 500. */
+async function* render(layout: Layout, reader: ContentReader): AsyncGenerator<Bytes, void> {
+  const held: Bytes[] = [];
+  for (const part of layout) {
+    if (part instanceof Uint8Array) held.push(part);
+    else {
+      for await (const chunk of reader.read(part)) {
+        if (held.length > 0) yield* held.splice(0);
+        yield chunk;
+      }
+    }
+  }
+  yield* held;
+}
+
+/** Answers a GET or HEAD of a file's content. */
+export async function download(
+  request: Request,
+  store: Store,
+  fileId: number,
+  { credential, inline }: { credential: Credential | undefined; inline: boolean },
+): Promise<Response> {
+  const head = request.method === "HEAD";
+  const rangeHeader = head ? null : request.headers.get("Range");
+  const { file, extents } = await findFileToRead(store, fileId, head ? NO_RANGE : likelyRange(rangeHeader));
+  const keys = await unlock(store, file, credential);
+
+  const validators = validatorsOf(file);
+  requirePreconditions(request.headers, validators);
+  const headers = new Headers({
+    ...presentationOf(file, inline),
+    "Accept-Ranges": "bytes",
+    "Cache-Control": "private, no-cache, no-transform",
+    ETag: validators.etag,
+    "Last-Modified": new Date(validators.modifiedAt).toUTCString(),
+    ...(request.headers.has("Accept-Encoding") && UNCOMPRESSED),
+  });
+  if (isNotModified(request.headers, validators)) return new Response(null, { status: 304, headers });
+
+  const ranges = rangeApplies(request.headers, validators) ? rangesIn(rangeHeader, file.size) : undefined;
+  let layout: Layout = ranges ?? [{ start: 0, end: file.size }];
+  if (ranges && ranges.length > 1) layout = multipart(ranges, file.size, headers);
+  else if (ranges?.[0]) headers.set("Content-Range", contentRange(ranges[0], file.size));
+  const sizeBytes = layout.reduce((sum, part) => sum + ("end" in part ? part.end - part.start : part.length), 0);
+  headers.set("Content-Length", String(sizeBytes));
+  if (head) return new Response(null, { headers });
+
+  const body = await startBody(render(layout, new ContentReader(store, keys, extents)), sizeBytes, { fileId });
+  return new Response(body, { status: ranges ? 206 : 200, headers });
+}

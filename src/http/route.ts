@@ -1,0 +1,67 @@
+import type { Context } from "hono";
+import { basePath } from "hono/route";
+import type * as z from "zod";
+import type { Identity, Scope } from "../api.ts";
+import type { Settings } from "../settings.ts";
+import { noSuchFile } from "../store/files.ts";
+import type { Grant } from "../store/links.ts";
+import type { Store } from "../store/store.ts";
+
+export const API = "/file-storage";
+
+export interface Caller extends Identity {
+  /** The token's id, or "admin". */
+  id: string;
+  /** When the token ends, if it does. */
+  expiresAt?: number;
+  /** Set when a ticket let the request in. */
+  grant?: Grant;
+}
+
+/** What a route's handler is given, once the request has passed the route's `access` and its schemas. */
+export interface Call<Query = unknown, Json = unknown> {
+  c: Context;
+  settings: Settings;
+  /** Sees only the caller's files. On a public route, nobody's. */
+  store: Store;
+  caller: Caller;
+  query: Query;
+  json: Json;
+}
+
+export interface Route<Query = unknown, Json = unknown> {
+  /** Names the route in the log and in the API description. */
+  id: string;
+  /** GET also answers HEAD, unless the path has a route for that. */
+  method: "GET" | "HEAD" | "POST" | "PUT" | "PATCH" | "DELETE" | "OPTIONS";
+  path: string;
+  /** Who may call it: anyone, any valid token, a token with this scope, or only the admin. */
+  access: "public" | "token" | Scope | "admin";
+  /** A browser's ticket for the file in the path will do in place of a token. */
+  takesTicket?: boolean;
+  /** Speaks tus, which asks for its version on every request and response. */
+  tus?: boolean;
+  query?: z.ZodType<Query>;
+  json?: z.ZodType<Json>;
+  handle(call: Call<Query, Json>): Response | Promise<Response>;
+}
+
+/** Lets the handler's types follow from the schemas. */
+export function route<Query, Json>(definition: Route<Query, Json>): Route {
+  return definition;
+}
+
+export function fileIdOf(c: Context): number {
+  const text = c.req.param("fileId") ?? "";
+  if (!/^[1-9]\d{0,14}$/.test(text)) throw noSuchFile("with that id: ids are whole numbers from 1");
+  return Number(text);
+}
+
+export function noContent(headers?: HeadersInit): Response {
+  return new Response(null, { status: 204, headers });
+}
+
+/** The path that the routes are mounted under: empty, unless another app has put them below its own root. */
+export function rootOf(c: Context): string {
+  return basePath(c).replace(/\/$/, "");
+}

@@ -1,0 +1,61 @@
+import type { Hono } from "hono";
+import { createApp } from "./http/app.ts";
+import { logFailure } from "./http/problems.ts";
+import { readSettings, type SeekvaultBindings } from "./settings.ts";
+import { Bucket } from "./store/bucket.ts";
+import { Database } from "./store/database.ts";
+import type { Store } from "./store/store.ts";
+import { sweepOnSchedule } from "./store/upkeep/sweep.ts";
+
+export type { SeekvaultBindings };
+
+interface Lifetime {
+  waitUntil(work: Promise<unknown>): void;
+}
+
+async function open(bindings: SeekvaultBindings, lifetime: Lifetime) {
+  const settings = await readSettings(bindings);
+  const store: Store = {
+    db: new Database(bindings.DB),
+    bucket: new Bucket(bindings.BUCKET),
+    keyring: settings.keyring,
+    owner: null,
+    maxFileBytes: settings.maxFileBytes,
+    graceSeconds: settings.graceSeconds,
+    background: (work) => lifetime.waitUntil(work.catch((error) => logFailure({ task: "background" }, error))),
+  };
+  return { settings, store };
+}
+
+export interface SeekvaultOptions<Env> {
+  /** Picks Seekvault's bindings out of the Worker's, when they go by other names there. */
+  bindings?: (env: Env) => SeekvaultBindings;
+}
+
+export interface Seekvault<Env extends object> {
+  /** The routes, to serve as they are or to mount with `app.route(prefix, routes)`. */
+  routes: Hono<{ Bindings: Env }>;
+  /** The sweep, for the Worker's cron. */
+  scheduled(event: unknown, env: Env, lifetime: Lifetime): Promise<void>;
+}
+
+export function createSeekvault<Env extends object = SeekvaultBindings>(
+  options: SeekvaultOptions<Env> = {},
+): Seekvault<Env> {
+  const bindingsOf = options.bindings ?? ((env: Env) => env as SeekvaultBindings);
+  return {
+    routes: createApp<Env>((c) => open(bindingsOf(c.env), c.executionCtx)),
+    async scheduled(_event, env, lifetime) {
+      try {
+        await sweepOnSchedule((await open(bindingsOf(env), lifetime)).store);
+      } catch (error) {
+        logFailure({ task: "sweep" }, error);
+        throw error;
+      }
+    },
+  };
+}
+
+const { routes, scheduled } = createSeekvault();
+
+export default { fetch: routes.fetch, scheduled };
