@@ -1,0 +1,32 @@
+/** Finding the package's own files, and running the wrangler that it depends on. */
+import { type ChildProcess, type SpawnOptions, spawn } from "node:child_process";
+import { existsSync, readFileSync } from "node:fs";
+import { createRequire } from "node:module";
+import { dirname, join } from "node:path";
+import { fileURLToPath } from "node:url";
+import { parse } from "smol-toml";
+
+export const PACKAGE_ROOT = fileURLToPath(new URL("../..", import.meta.url));
+
+export interface WranglerConfig extends Record<string, unknown> {
+  main: string;
+  d1_databases: { binding: string; database_name: string; migrations_dir: string }[];
+}
+
+/** The package's wrangler.toml, with paths that hold wherever it is written out. */
+export function packageConfig(): WranglerConfig {
+  const config = parse(readFileSync(join(PACKAGE_ROOT, "wrangler.toml"), "utf8")) as unknown as WranglerConfig;
+  const source = join(PACKAGE_ROOT, config.main);
+  return {
+    ...config,
+    main: existsSync(source) ? source : join(PACKAGE_ROOT, "dist", "index.js"),
+    d1_databases: config.d1_databases.map((db) => ({ ...db, migrations_dir: join(PACKAGE_ROOT, db.migrations_dir) })),
+  };
+}
+
+/** Runs wrangler's program directly on this Node; its bin would only start another process to do the same. */
+export function spawnWrangler(args: string[], options: SpawnOptions, nodeArgs: string[] = []): ChildProcess {
+  const root = dirname(createRequire(import.meta.url).resolve("wrangler/package.json"));
+  const program = join(root, "wrangler-dist", "cli.js");
+  return spawn(process.execPath, ["--no-warnings", ...nodeArgs, program, ...args], options);
+}
