@@ -16,7 +16,7 @@ export const IV_BYTES = 16;
  */
 const sharedMacInput = new Uint8Array(IV_BYTES + 65_536);
 
-/** Node's WebCrypto copies each buffer to a thread and back, and is several times slower than `node:crypto`. */
+/** In Node, WebCrypto copies each buffer to a thread and back and is far the slower. In Workers it is the faster. */
 export async function segmentPrimitives(aesKey: Bytes, hmacKey: Bytes, hash: TinkHash): Promise<SegmentPrimitives> {
   const node = inWorkers() ? undefined : nodeCrypto();
   if (!node) return webCryptoPrimitives(aesKey, hmacKey, hash);

@@ -80,7 +80,7 @@ export function decryptUnboundId(options: UnboundIdDecryptOptions): CipherStream
     return aesStage("decrypt", { algorithm: header.transformation, key, iv: header.iv });
   }
 
-  const detached = options.header && ("mac" in options.header ? options.header : parseDetached(options.header));
+  const detached = options.header === undefined ? undefined : checkDetached(options.header);
   const stage = detached
     ? deferred(() => open(detached))
     : afterHeader(measureUnboundIdHeader, (bytes) => open(parseUnboundIdHeader(bytes)));
@@ -100,7 +100,8 @@ function fieldsOf(options: UnboundIdEncryptOptions): Omit<UnboundIdHeader, "mac"
   return { ...profile, iterations, salt, transformation: "AES/CBC/PKCS5Padding", iv, keyId };
 }
 
-function parseDetached(given: Uint8Array): UnboundIdHeader {
+function checkDetached(given: Uint8Array | UnboundIdHeader): UnboundIdHeader {
+  if (given instanceof Object && "mac" in given) return given;
   const bytes = copyBytes("the header", given);
   if (measureUnboundIdHeader(bytes) < bytes.length) throw malformed("it is detached, so nothing may follow it");
   return parseUnboundIdHeader(bytes);
