@@ -1,8 +1,9 @@
 import { randomBytes } from "node:crypto";
-import { fstatSync, rmSync, type Stats } from "node:fs";
+import { fstatSync, type Stats } from "node:fs";
 import { type FileHandle, open, realpath, rename, rm, stat } from "node:fs/promises";
 import { dirname, join } from "node:path";
 import { fileError } from "../terminal/file-error.ts";
+import { removeOnExit } from "./remove-on-exit.ts";
 
 export interface OutputOptions {
   force?: boolean;
@@ -10,26 +11,6 @@ export interface OutputOptions {
   mode: number;
   /** What is being read, which must not be written over. */
   input: Stats;
-}
-
-const SIGNALS = ["SIGINT", "SIGTERM", "SIGHUP"] as const;
-const partialFiles = new Set<string>();
-
-function removePartialFiles(): void {
-  for (const path of partialFiles) rmSync(path, { force: true });
-}
-
-function dieBy(signal: NodeJS.Signals): void {
-  removePartialFiles();
-  process.kill(process.pid, signal);
-}
-
-function track(path: string): void {
-  if (!process.listeners("exit").includes(removePartialFiles)) {
-    process.once("exit", removePartialFiles);
-    for (const signal of SIGNALS) process.once(signal, dieBy);
-  }
-  partialFiles.add(path);
 }
 
 /**
@@ -41,6 +22,7 @@ export class Output {
   sizeBytes = 0;
   readonly #force: boolean;
   #handle: FileHandle | undefined;
+  #release: (() => void) | undefined;
   #move: { from: string; to: string } | undefined;
 
   private constructor(path: string, force: boolean) {
@@ -66,9 +48,9 @@ export class Output {
         output.#refuseToReplace(existing);
         const to = existing ? await realpath(path) : path;
         const from = join(dirname(to), `.seekvault-${randomBytes(6).toString("hex")}.partial`);
-        track(from);
-        output.#move = { from, to };
+        output.#release = removeOnExit(from);
         output.#handle = await open(from, "wx", mode & (existing?.mode ?? 0o777));
+        output.#move = { from, to };
       }
     });
     return output;
@@ -98,6 +80,7 @@ export class Output {
   async close(): Promise<void> {
     await this.#handle?.close();
     if (this.#move) await rm(this.#move.from, { force: true });
+    this.#release?.();
   }
 
   #existing(): Promise<Stats | undefined> {

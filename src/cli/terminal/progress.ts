@@ -14,7 +14,7 @@ export interface ProgressOptions {
 const REDRAW_MS = 200;
 /** The rate is that of the last five seconds. */
 const SAMPLES = 25;
-const BAR_COLUMNS = 20;
+const BAR_COLUMNS = 16;
 const LABEL_COLUMNS = 12;
 const CLEAR_LINE = "\r\x1b[K";
 
