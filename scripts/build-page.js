@@ -1,0 +1,42 @@
+// Bundles src/web into one module of strings, which the Worker imports. So the page goes wherever the routes go.
+// Usage: node scripts/build-page.js [OUTPUT]
+import { createHash } from "node:crypto";
+import { existsSync, mkdirSync, readFileSync, renameSync, writeFileSync } from "node:fs";
+import { basename, dirname, resolve } from "node:path";
+import { fileURLToPath } from "node:url";
+import { build } from "esbuild";
+
+const root = fileURLToPath(new URL("..", import.meta.url));
+const output = resolve(process.argv[2] ?? resolve(root, "src/http/page-bundle.js"));
+
+const { outputFiles } = await build({
+  absWorkingDir: root,
+  entryPoints: {
+    page: "src/web/main.tsx",
+    style: "src/web/styles/index.css",
+    icon: "src/web/icon.svg",
+  },
+  loader: { ".svg": "copy" },
+  jsx: "automatic",
+  jsxImportSource: "preact",
+  target: ["chrome111", "firefox121", "safari16.4"],
+  format: "esm",
+  bundle: true,
+  minify: true,
+  outdir: "page",
+  write: false,
+});
+
+const assets = outputFiles.map(({ path, text }) => {
+  const version = createHash("sha256").update(text).digest("hex").slice(0, 12);
+  return [basename(path), { text, version }];
+});
+const source = `export const ASSETS = ${JSON.stringify(Object.fromEntries(assets))};\n`;
+
+// A running `wrangler dev` restarts when the file changes, and must never see half of it.
+if (!existsSync(output) || readFileSync(output, "utf8") !== source) {
+  const partial = `${output}.${process.pid}`;
+  mkdirSync(dirname(output), { recursive: true });
+  writeFileSync(partial, source);
+  renameSync(partial, output);
+}
