@@ -1,5 +1,8 @@
+import { execFileSync } from "node:child_process";
 import { cloudflareTest, readD1Migrations } from "@cloudflare/vitest-pool-workers";
 import { defineConfig } from "vitest/config";
+
+execFileSync(process.execPath, ["scripts/build-page.js"]);
 
 const workerd = cloudflareTest({
   miniflare: {

@@ -1,5 +1,5 @@
 /** Finding the package's own files, and running the wrangler that it depends on. */
-import { type ChildProcess, type SpawnOptions, spawn } from "node:child_process";
+import { type ChildProcess, execFileSync, type SpawnOptions, spawn } from "node:child_process";
 import { existsSync, readFileSync } from "node:fs";
 import { createRequire } from "node:module";
 import { dirname, join } from "node:path";
@@ -13,13 +13,17 @@ export interface WranglerConfig extends Record<string, unknown> {
   d1_databases: { binding: string; database_name: string; migrations_dir: string }[];
 }
 
-/** The package's wrangler.toml, with paths that hold wherever it is written out. */
+/** The package's wrangler.toml, with paths that hold wherever it is written out. A checkout's page is built first. */
 export function packageConfig(): WranglerConfig {
   const config = parse(readFileSync(join(PACKAGE_ROOT, "wrangler.toml"), "utf8")) as unknown as WranglerConfig;
   const source = join(PACKAGE_ROOT, config.main);
+  const isCheckout = existsSync(source);
+  if (isCheckout)
+    execFileSync(process.execPath, [join(PACKAGE_ROOT, "scripts", "build-page.js")], { stdio: ["ignore", 2, 2] });
   return {
     ...config,
-    main: existsSync(source) ? source : join(PACKAGE_ROOT, "dist", "index.js"),
+    build: undefined,
+    main: isCheckout ? source : join(PACKAGE_ROOT, "dist", "index.js"),
     d1_databases: config.d1_databases.map((db) => ({ ...db, migrations_dir: join(PACKAGE_ROOT, db.migrations_dir) })),
   };
 }
