@@ -1,0 +1,225 @@
+import type * as api from "../api.ts";
+import type { ByteRange } from "../crypto/bytes.ts";
+import { type AppendOptions, append } from "./append.ts";
+import {
+  type CallOptions,
+  type ClientOptions,
+  Connection,
+  filePath,
+  type Secret,
+  type SecretOptions,
+  secretAsJson,
+  segment,
+} from "./connection.ts";
+import { type OpenFile, openFile, type ReadOptions } from "./download.ts";
+import { hasCode, unexpected } from "./errors.ts";
+import { type UploadOptions, type UploadState, upload, uploadCall, uploadStateIn } from "./upload.ts";
+import { blobOf, type Content, type UploadContent } from "./upload-source.ts";
+
+export interface ListOptions extends CallOptions {
+  /** Part of a name, in any case or Unicode form. */
+  query?: string;
+  /** By file id. `asc` by default. */
+  order?: "asc" | "desc";
+  /** Start past this file id. */
+  after?: number;
+  /** The most files to give: in a page, 1 to 1,000. */
+  limit?: number;
+}
+
+export interface FilePage {
+  /** A page of a search may be short or empty and still not be the last. */
+  files: api.FileInfo[];
+  /** The `after` of the next page, or null on the last. */
+  next: number | null;
+}
+
+export interface DownloadOptions extends SecretOptions, ReadOptions {
+  /** From `start` up to but not including `end`. */
+  range?: Partial<ByteRange>;
+}
+
+export interface LinkOptions extends SecretOptions {
+  /** Seconds. A day by default. */
+  expiresIn?: number;
+}
+
+export interface UpkeepOptions extends CallOptions {
+  /** The `next` of a batch of an earlier run. */
+  after?: string;
+}
+
+const PAGE_FILES = 1000;
+const UPKEEP_TIMEOUT_SECONDS = 300;
+
+/** A Seekvault server. See docs/client.md. */
+export class SeekvaultClient {
+  readonly #connection: Connection;
+
+  constructor(options: ClientOptions) {
+    this.#connection = new Connection(options);
+  }
+
+  /** The server's root, with no slash at its end. */
+  get url(): string {
+    return this.#connection.root;
+  }
+
+  /** Stores one new file. To pause, abort it; to go on, even after a restart, call again with its `uploadId`. */
+  upload(content: UploadContent, options: UploadOptions = {}): Promise<api.FileInfo> {
+    return upload(this.#connection, content, options);
+  }
+
+  async uploadState(uploadId: string, { signal }: CallOptions = {}): Promise<UploadState> {
+    const head = () => this.#connection.send({ method: "HEAD", ...uploadCall(uploadId), signal });
+    return uploadStateIn((await this.#connection.retrying(signal, head)).response);
+  }
+
+  /** Discards an upload. A file that it has already become stays. */
+  async cancelUpload(uploadId: string, { signal }: CallOptions = {}): Promise<void> {
+    return this.#connection.delete({ ...uploadCall(uploadId), signal });
+  }
+
+  /** Adds all of the content or none, in one request. */
+  async append(fileId: number, content: Content, options: AppendOptions = {}): Promise<api.FileInfo> {
+    return append(this.#connection, fileId, blobOf(content), options);
+  }
+
+  async download(fileId: number, options: DownloadOptions = {}): Promise<ReadableStream<Uint8Array>> {
+    return (await this.open(fileId, options)).stream(options.range, options);
+  }
+
+  /** For reading many ranges, or as a random-access source for `seekvault/crypto`. */
+  open(fileId: number, options: SecretOptions = {}): Promise<OpenFile> {
+    return openFile(this.#connection, fileId, options);
+  }
+
+  async info(fileId: number, { signal }: CallOptions = {}): Promise<api.FileInfo> {
+    return this.#connection.json({ method: "GET", path: `${filePath(fileId)}/metadata`, signal });
+  }
+
+  /** Every file that matches, fetched a page at a time. */
+  async *list({ limit = Infinity, after, ...options }: ListOptions = {}): AsyncGenerator<api.FileInfo, void> {
+    for (let left = limit; left > 0; ) {
+      const { files, next } = await this.listPage({ ...options, after, limit: Math.min(left, PAGE_FILES) });
+      yield* files;
+      if (next === null) return;
+      left -= files.length;
+      after = next;
+    }
+  }
+
+  async listPage({ query: q, order, after, limit = PAGE_FILES, signal }: ListOptions = {}): Promise<FilePage> {
+    const call = { method: "GET", path: "/file", query: { q, order, after, limit }, signal };
+    const { value, headers } = await this.#connection.retrying(signal, () => this.#connection.ask(call));
+    if (!Array.isArray(value)) throw unexpected("did not answer with a list");
+    const next = headers.get("Link")?.match(/[?&]after=(\d+)[^>]*>; *rel="next"/)?.[1];
+    return { files: value, next: next === undefined ? null : Number(next) };
+  }
+
+  async update(
+    fileId: number,
+    { name, type }: { name?: string; type?: string },
+    { signal }: CallOptions = {},
+  ): Promise<api.FileInfo> {
+    return this.#connection.json({ method: "PATCH", path: filePath(fileId), json: { name, type }, signal });
+  }
+
+  async delete(fileId: number, { signal }: CallOptions = {}): Promise<void> {
+    return this.#connection.delete({ path: filePath(fileId), signal });
+  }
+
+  /** Sets or changes a file's protection, or with null removes it. `options.secret` is the current one. */
+  async protect(fileId: number, next: Secret | null, { secret, signal }: SecretOptions = {}): Promise<api.FileInfo> {
+    if (next === undefined) throw new TypeError("Give the new secret, or null to remove the protection");
+    const call = { method: "PUT", path: `${filePath(fileId)}/protection`, json: secretAsJson(next), signal };
+    return this.#connection.retrying(signal, async (isRepeat) => {
+      try {
+        return (await this.#connection.ask<api.FileInfo>({ ...call, secret })).value;
+      } catch (error) {
+        if (!isRepeat || !next || !hasCode(error, "passphrase_wrong", "passphrase_required")) throw error;
+        // An earlier try, whose answer was lost, may have changed it.
+        return (await this.#connection.ask<api.FileInfo>({ ...call, secret: next })).value;
+      }
+    });
+  }
+
+  /** Not retried, since a link whose answer was lost would stay open unseen. */
+  async createLink(fileId: number, { expiresIn, secret, signal }: LinkOptions = {}): Promise<api.NewLink> {
+    const call = { method: "POST", path: `${filePath(fileId)}/links`, json: { expiresIn }, secret, signal };
+    return (await this.#connection.ask<api.NewLink>(call)).value;
+  }
+
+  async listLinks(fileId: number, { signal }: CallOptions = {}): Promise<api.LinkInfo[]> {
+    return this.#connection.json({ method: "GET", path: `${filePath(fileId)}/links`, signal });
+  }
+
+  async revokeLink(fileId: number, linkId: string, { signal }: CallOptions = {}): Promise<void> {
+    return this.#connection.delete({ path: `${filePath(fileId)}/links/${segment(linkId)}`, signal });
+  }
+
+  /** Lets this browser's elements, which cannot send a token, fetch one file. Only for a page on the server's origin. */
+  async createTicket(fileId: number, { secret, signal }: SecretOptions = {}): Promise<api.Ticket> {
+    return this.#connection.json({ method: "POST", path: `${filePath(fileId)}/ticket`, secret, signal });
+  }
+
+  /** Ends every ticket that this token was given. */
+  revokeTickets({ signal }: CallOptions = {}): Promise<void> {
+    return this.#connection.delete({ path: "/tickets", signal });
+  }
+
+  whoami({ signal }: CallOptions = {}): Promise<api.Identity> {
+    return this.#connection.json({ method: "GET", path: "/whoami", signal });
+  }
+
+  /** Resolves if the server is up and configured. It needs no token. */
+  async health({ signal }: CallOptions = {}): Promise<void> {
+    await this.#connection.json({ method: "GET", path: "/healthz", atRoot: true, signal });
+  }
+
+  /** Not retried, for the same reason as `createLink`. */
+  async createToken(request: api.TokenRequest, { signal }: CallOptions = {}): Promise<api.NewToken> {
+    return (await this.#connection.ask<api.NewToken>({ method: "POST", path: "/tokens", json: request, signal })).value;
+  }
+
+  listTokens({ signal }: CallOptions = {}): Promise<api.TokenInfo[]> {
+    return this.#connection.json({ method: "GET", path: "/tokens", signal });
+  }
+
+  async revokeToken(tokenId: string, { signal }: CallOptions = {}): Promise<void> {
+    return this.#connection.delete({ path: `/tokens/${segment(tokenId)}`, signal });
+  }
+
+  /** Rewraps every key under the first master key, a batch for each turn of the loop. */
+  rotate(options: UpkeepOptions = {}): AsyncGenerator<api.RotateBatch, void> {
+    return this.#batches("POST", "rotate", options);
+  }
+
+  /** Checks every file, a batch for each turn of the loop. */
+  verify(options: UpkeepOptions = {}): AsyncGenerator<api.VerifyBatch, void> {
+    return this.#batches("POST", "verify", options);
+  }
+
+  /** Expires, packs and deletes, a batch for each turn of the loop. */
+  sweep(options: UpkeepOptions = {}): AsyncGenerator<api.SweepBatch, void> {
+    return this.#batches("POST", "sweep", options);
+  }
+
+  /** The whole store's totals. */
+  async status({ signal }: CallOptions = {}): Promise<Omit<api.StatusBatch, "next">> {
+    for await (const { next, ...totals } of this.#batches<api.StatusBatch>("GET", "status", { signal })) {
+      if (next === null) return totals;
+    }
+    throw unexpected("sent no last batch");
+  }
+
+  async *#batches<T extends api.Batch>(method: string, job: string, options: UpkeepOptions): AsyncGenerator<T, void> {
+    const call = { method, path: `/admin/${job}`, signal: options.signal, leastTimeoutSeconds: UPKEEP_TIMEOUT_SECONDS };
+    let after = options.after;
+    do {
+      const batch = await this.#connection.json<T>({ ...call, query: { after } });
+      yield batch;
+      after = batch.next ?? undefined;
+    } while (after !== undefined);
+  }
+}

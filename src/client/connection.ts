@@ -1,0 +1,154 @@
+import { errorIn, hasCode, type SeekvaultError, unexpected } from "./errors.ts";
+import { Exchange, type Fetch, type Payload } from "./exchange.ts";
+import { Backoff, isPassing, type RetryOptions } from "./retry.ts";
+
+export interface ClientOptions extends RetryOptions {
+  /** The server's root, with any prefix that the routes are mounted under. In a page it may be relative. */
+  url: string | URL;
+  /** Not needed by an open local server. */
+  token?: string;
+  /** How long a connection may be silent before it counts as broken. 60 by default. */
+  timeoutSeconds?: number;
+  /** In place of the global `fetch`, such as a service binding's. */
+  fetch?: Fetch;
+}
+
+/** What protects a file. A key has 32 bytes. */
+export type Secret = { passphrase: string } | { key: Uint8Array };
+
+export interface CallOptions {
+  signal?: AbortSignal;
+}
+
+export interface SecretOptions extends CallOptions {
+  /** The file's passphrase or key, if it is protected. */
+  secret?: Secret;
+}
+
+export interface Call extends SecretOptions {
+  method: string;
+  /** Below `/file-storage`, unless `atRoot`. */
+  path: string;
+  atRoot?: boolean;
+  query?: Record<string, string | number | undefined>;
+  headers?: Record<string, string>;
+  json?: unknown;
+  payload?: Payload;
+  /** For work that keeps the server silent for long. */
+  leastTimeoutSeconds?: number;
+}
+
+export function secretAsJson(secret: Secret | null | undefined): { passphrase?: string; key?: string } {
+  if (!secret) return {};
+  if ("key" in secret && secret.key) return { key: btoa(String.fromCharCode(...secret.key)) };
+  if ("passphrase" in secret && typeof secret.passphrase === "string" && secret.passphrase) {
+    return { passphrase: secret.passphrase };
+  }
+  // Going on without it would store the file unprotected.
+  throw new TypeError("A secret must be { passphrase } or { key }, and not empty");
+}
+
+export function filePath(fileId: number): string {
+  if (!Number.isSafeInteger(fileId) || fileId < 0) throw new TypeError("A file id must be a whole number");
+  return `/file/${fileId}`;
+}
+
+/** An id as one step of a path, which dots alone would not be. */
+export function segment(id: string): string {
+  if (/^\.{0,2}$/.test(id)) throw new TypeError(`"${id}" is not an id`);
+  return encodeURIComponent(id);
+}
+
+function rootOf(url: string | URL): string {
+  const base = globalThis.location?.href;
+  const parsed = URL.canParse(url, base) ? new URL(url, base) : undefined;
+  if (!parsed || !/^https?:$/.test(parsed.protocol)) throw new TypeError("The URL must start with http:// or https://");
+  if (parsed.username || parsed.password) throw new TypeError("The URL must hold no password; give a token instead");
+  return parsed.origin + parsed.pathname.replace(/(\/file-storage)?\/*$/, "");
+}
+
+/** Where the server is and who is calling it. */
+export class Connection {
+  readonly root: string;
+  readonly #options: ClientOptions;
+  #everAnswered = false;
+
+  constructor(options: ClientOptions) {
+    this.root = rootOf(options.url);
+    // The error that `fetch` throws for a bad header would quote the token.
+    if (/[^!-~]/.test(options.token ?? "")) throw new TypeError("The token must be ASCII, with no space or line break");
+    this.#options = options;
+  }
+
+  /** One try. Throws unless the status is a success or 304. Read the body through `exchange.watch`. */
+  async send(call: Call): Promise<{ response: Response; exchange: Exchange }> {
+    const { token, timeoutSeconds = 60, fetch } = this.#options;
+    const { passphrase, key } = secretAsJson(call.secret);
+    const headers = {
+      ...(token && { Authorization: `Bearer ${token}` }),
+      ...(passphrase && { "File-Passphrase": encodeURIComponent(passphrase) }),
+      ...(key && { "File-Key": key }),
+      ...(call.json !== undefined && { "Content-Type": "application/json" }),
+      ...call.headers,
+    };
+    const url = new URL(`${this.root}${call.atRoot ? "" : "/file-storage"}${call.path}`);
+    for (const [name, value] of Object.entries(call.query ?? {})) {
+      if (value !== undefined) url.searchParams.set(name, String(value));
+    }
+    const exchange = new Exchange(url.href, Math.max(timeoutSeconds, call.leastTimeoutSeconds ?? 0), call.signal);
+    const body = call.payload ?? JSON.stringify(call.json);
+    const response = await exchange.send({ method: call.method, headers, body }, fetch);
+    this.#everAnswered = true;
+    if (response.ok || response.status === 304) return { response, exchange };
+    throw await exchange.watch(() => errorIn(response)).finally(() => exchange.close());
+  }
+
+  /** One try, with the answer read as JSON. */
+  async ask<T>(call: Call): Promise<{ value: T; headers: Headers }> {
+    const { response, exchange } = await this.send(call);
+    const { status, headers } = response;
+    const text = await exchange.watch(() => response.text());
+    try {
+      return { value: status === 204 ? undefined : JSON.parse(text), headers };
+    } catch {
+      throw unexpected("did not answer in JSON", { status });
+    }
+  }
+
+  /** For a call that does no harm if it arrives twice. */
+  json<T>(call: Call): Promise<T> {
+    return this.retrying(call.signal, async () => (await this.ask<T>(call)).value);
+  }
+
+  /** What is gone on a later try was deleted by an earlier one whose answer was lost. */
+  delete(call: Omit<Call, "method">): Promise<void> {
+    return this.retrying(call.signal, async (isRepeat) => {
+      try {
+        await this.ask({ ...call, method: "DELETE" });
+      } catch (error) {
+        if (!isRepeat || !hasCode(error, "not_found")) throw error;
+      }
+    });
+  }
+
+  async retrying<T>(signal: AbortSignal | undefined, work: (isRepeat: boolean) => Promise<T>): Promise<T> {
+    const backoff = this.backoff(signal);
+    for (let isRepeat = false; ; isRepeat = true) {
+      try {
+        return await work(isRepeat);
+      } catch (error) {
+        if (!this.mayPass(error)) throw error;
+        await backoff.wait(error);
+      }
+    }
+  }
+
+  backoff(signal: AbortSignal | undefined): Backoff {
+    return new Backoff(this.#options, signal);
+  }
+
+  /** A server that was there may be restarting. One that never was is more likely a wrong URL, best told at once. */
+  mayPass(error: unknown): error is SeekvaultError {
+    return isPassing(error) && (this.#everAnswered || error.code !== "unreachable");
+  }
+}
