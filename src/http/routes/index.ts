@@ -4,12 +4,13 @@ import { fileRoutes } from "./files.ts";
 import { healthRoutes } from "./health.ts";
 import { linkRoutes } from "./links.ts";
 import { listRoutes } from "./list.ts";
+import { openApiRoutes } from "./openapi.ts";
+import { pageRoutes } from "./page.ts";
 import { sessionRoutes } from "./session.ts";
 import { tokenRoutes } from "./tokens.ts";
 import { uploadRoutes } from "./uploads.ts";
 
-/** Every route there is. */
-export const ROUTES: readonly Route[] = [
+const SERVICE = [
   ...fileRoutes,
   ...listRoutes,
   ...uploadRoutes,
@@ -18,4 +19,8 @@ export const ROUTES: readonly Route[] = [
   ...tokenRoutes,
   ...adminRoutes,
   ...healthRoutes,
+  ...pageRoutes,
 ];
+
+/** Every route there is. Each needs an entry in ../openapi/operations. */
+export const ROUTES: readonly Route[] = [...SERVICE, ...openApiRoutes(SERVICE)];

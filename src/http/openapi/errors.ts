@@ -1,0 +1,41 @@
+/** A route's error responses, by status. */
+import type { ErrorCode } from "../../api.ts";
+import { PROBLEMS } from "../problems.ts";
+import type { Route } from "../route.ts";
+import { model } from "./models.ts";
+import { type Answer, always, COUNT, type HeaderSet, header, type Operation } from "./operation.ts";
+
+const RETRY: HeaderSet = { "Retry-After": header("Seconds to wait, if waiting will help.", COUNT) };
+
+const HEADERS: Record<number, HeaderSet> = {
+  401: { "WWW-Authenticate": always(header("The schemes on offer.")) },
+  416: { "Content-Range": always(header("`bytes */SIZE`")) },
+  429: RETRY,
+  503: RETRY,
+};
+
+function codesOf(route: Route, operation: Operation): Set<ErrorCode> {
+  const codes: ErrorCode[] = ["internal_error", "misconfigured", "storage_unavailable", ...(operation.errors ?? [])];
+  if (route.query || route.json || operation.headers) codes.push("invalid_request");
+  if (route.json) codes.push("body_incomplete", "digest_mismatch", "body_too_large", "unsupported_media_type");
+  if (route.access !== "public") codes.push("unauthorized");
+  if (route.access !== "public" && route.access !== "token") codes.push("forbidden");
+  if (route.path.includes(":")) codes.push("not_found");
+  if (route.tus && route.method !== "OPTIONS") codes.push("precondition_failed");
+  return new Set(codes);
+}
+
+export function errorAnswers(route: Route, operation: Operation): Record<number, Answer> {
+  const possible = codesOf(route, operation);
+  const codes = (Object.keys(PROBLEMS) as ErrorCode[]).filter((code) => possible.has(code));
+  const answers: Record<number, Answer> = {};
+  for (const [status, group] of Map.groupBy(codes, (code) => PROBLEMS[code].status)) {
+    const schema = { ...model("Problem"), properties: { code: { enum: group } } };
+    answers[status] = {
+      description: group.map((code) => `\`${code}\``).join(", "),
+      headers: HEADERS[status],
+      content: { "application/problem+json": { schema } },
+    };
+  }
+  return answers;
+}

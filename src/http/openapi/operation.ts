@@ -1,0 +1,80 @@
+/** What the description says of a route, beyond what the route itself knows: its path, access and schemas. */
+import type { ErrorCode } from "../../api.ts";
+import type { Schema } from "./models.ts";
+
+export interface Header {
+  description: string;
+  schema: Schema;
+  required?: boolean;
+}
+
+export type HeaderSet = Record<string, Header>;
+/** By media type. */
+export type Content = Record<string, { schema?: Schema }>;
+
+export interface Answer {
+  description: string;
+  headers?: HeaderSet;
+  content?: Content;
+}
+
+export interface Body {
+  description?: string;
+  required: boolean;
+  content: Content;
+}
+
+export interface Operation {
+  summary: string;
+  description?: string;
+  headers?: HeaderSet;
+  /** A body other than the route's JSON. */
+  body?: Body;
+  answers: Record<number, Answer>;
+  /** Those that do not follow from the route's access, path and schemas. */
+  errors?: ErrorCode[];
+  /** Also describes the HEAD of this GET. */
+  head?: { id: string; summary: string };
+}
+
+export interface Section {
+  name: string;
+  description: string;
+  /** By route id. */
+  operations: Record<string, Operation>;
+}
+
+export const BYTES: Schema = { type: "string", format: "binary" };
+export const COUNT: Schema = { type: "integer", minimum: 0 };
+
+export const header = (description: string, schema: Schema = { type: "string" }): Header => ({ description, schema });
+export const always = (given: Header): Header => ({ ...given, required: true });
+
+export function json(description: string, schema: Schema, headers?: HeaderSet): Answer {
+  return { description, headers, content: { "application/json": { schema } } };
+}
+
+export const SECRET_HEADERS: HeaderSet = {
+  "File-Passphrase": header("The passphrase of a protected file, as percent-encoded UTF-8."),
+  "File-Key": header("Its key instead: 32 bytes, in base64."),
+};
+
+export const DIGEST_HEADER: HeaderSet = {
+  "Content-Digest": header("`sha-256=:BASE64:` or `sha-512=:BASE64:` of the body, checked before anything is kept."),
+};
+
+export const UNLOCK_ERRORS: ErrorCode[] = [
+  "passphrase_required",
+  "passphrase_wrong",
+  "too_many_guesses",
+  "master_key_unavailable",
+  "file_corrupt",
+];
+
+export const WRITE_ERRORS: ErrorCode[] = [
+  "body_incomplete",
+  "digest_mismatch",
+  "file_too_large",
+  "unsupported_media_type",
+  "busy",
+];

@@ -1,0 +1,46 @@
+import { html } from "hono/html";
+import { VaultError } from "../../store/errors.ts";
+import { ASSETS } from "../page-bundle.js";
+import { ASSET_FOLDER, type AssetName, assetUrl, pageResponse } from "../page-frame.ts";
+import { rootOf, route } from "../route.ts";
+
+const TYPES: Record<AssetName, string> = {
+  "page.js": "text/javascript",
+  "style.css": "text/css",
+  "icon.svg": "image/svg+xml",
+};
+
+const isAsset = (name: string): name is AssetName => Object.hasOwn(TYPES, name);
+
+export const pageRoutes = [
+  route({
+    id: "getPage",
+    method: "GET",
+    path: "/",
+    access: "public",
+    handle({ c, settings }) {
+      const root = rootOf(c);
+      // Told whether the server may be open, the page need not find out by being refused.
+      const body = html`<div id="app" data-root="${root}" data-open="${String(settings.localOpen)}"></div>
+        <noscript><p class="notice">This page needs JavaScript. The <a href="${root}/reference">API</a> does not.</p></noscript>
+        <script type="module" src="${assetUrl(root, "page.js")}"></script>`;
+      return pageResponse(root, "Seekvault", body);
+    },
+  }),
+  route({
+    id: "getPageAsset",
+    method: "GET",
+    path: `${ASSET_FOLDER}/:asset`,
+    access: "public",
+    handle({ c }) {
+      const name = c.req.param("asset") ?? "";
+      if (!isAsset(name)) throw new VaultError("not_found", "The page has no such asset");
+      const { text, version } = ASSETS[name];
+      const headers = {
+        "Content-Type": `${TYPES[name]}; charset=utf-8`,
+        "Cache-Control": c.req.query("v") === version ? "public, max-age=31536000, immutable" : "no-store",
+      };
+      return new Response(text, { headers });
+    },
+  }),
+];
