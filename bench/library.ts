@@ -111,38 +111,49 @@ async function prepare(contender: Contender, plaintext: Buffer): Promise<Record<
   return { encrypt: chunked(plaintext), decrypt: chunked(ciphertext) };
 }
 
-async function mibPerSecond(run: Run, input: Buffer[]): Promise<number> {
-  const startMs = performance.now();
-  await run(input, () => {});
-  return (DATA_MIB * 1000) / (performance.now() - startMs);
+/** MiB for each second on the clock, and for each second of CPU time, which a busy machine disturbs less. */
+interface Rate {
+  wall: number;
+  cpu: number;
 }
 
-function median(values: number[]): number {
-  return values.toSorted((a, b) => a - b)[values.length >> 1] ?? Number.NaN;
+async function measure(run: Run, input: Buffer[]): Promise<Rate> {
+  const [startMs, startCpu] = [performance.now(), process.cpuUsage()];
+  await run(input, () => {});
+  const { user, system } = process.cpuUsage(startCpu);
+  return { wall: (DATA_MIB * 1e3) / (performance.now() - startMs), cpu: (DATA_MIB * 1e6) / (user + system) };
+}
+
+function median(rates: Rate[]): Rate {
+  const middle = (clock: keyof Rate) => rates.map((rate) => rate[clock]).sort((a, b) => a - b)[rates.length >> 1];
+  return { wall: middle("wall") ?? Number.NaN, cpu: middle("cpu") ?? Number.NaN };
 }
 
 export async function benchLibrary(): Promise<void> {
   const plaintext = randomBytes(DATA_MIB * MIB);
   console.log(`Library streams on Node ${process.version}: ${DATA_MIB} MiB in 64 KiB chunks, median of ${ROUNDS}\n`);
-  console.log("| Stream | Ours, MiB/s | Against | Theirs, MiB/s | Ratio | Target |\n|---|---|---|---|---|---|");
+  console.log(
+    "| Stream | Ours, MiB/s | Against | Theirs, MiB/s | Ratio | By CPU time | Target |\n|---|---|---|---|---|---|---|",
+  );
   for (const { name, ours, rivalName, rival, target } of [aesMatch("ctr"), aesMatch("cbc"), await tinkMatch()]) {
     const [ourInput, rivalInput] = [await prepare(ours, plaintext), await prepare(rival, plaintext)];
     for (const direction of ["encrypt", "decrypt"] as const) {
-      const ourRates: number[] = [];
-      const rivalRates: number[] = [];
+      const ourRates: Rate[] = [];
+      const rivalRates: Rate[] = [];
       // In turns, so that a busy spell on the machine falls on both.
       for (let round = 0; round < ROUNDS; round++) {
-        ourRates.push(await mibPerSecond(ours[direction], ourInput[direction]));
-        rivalRates.push(await mibPerSecond(rival[direction], rivalInput[direction]));
+        ourRates.push(await measure(ours[direction], ourInput[direction]));
+        rivalRates.push(await measure(rival[direction], rivalInput[direction]));
       }
       const [our, their] = [median(ourRates), median(rivalRates)];
-      const verdict = `${target} ${our / their >= target ? "met" : "MISSED"}`;
+      const verdict = `${target} ${our.wall / their.wall >= target ? "met" : "MISSED"}`;
       const cells = [
         `${name} ${direction}`,
-        our.toFixed(0),
+        our.wall.toFixed(0),
         rivalName,
-        their.toFixed(0),
-        (our / their).toFixed(2),
+        their.wall.toFixed(0),
+        (our.wall / their.wall).toFixed(2),
+        (our.cpu / their.cpu).toFixed(2),
         verdict,
       ];
       console.log(`| ${cells.join(" | ")} |`);

@@ -101,6 +101,11 @@ describe("a secret", () => {
     await expect(readPassphrase(saved(bytes), { isNew: true })).rejects.toThrow(why);
   });
 
+  test("that the environment could not give as text protects nothing new", async () => {
+    vi.stubEnv("SEEKVAULT_PASSPHRASE", Buffer.from("déjà vu", "latin1").toString());
+    await expect(readPassphrase({}, { isNew: true })).rejects.toThrow("not UTF-8");
+  });
+
   const key = Buffer.alloc(32, "fbff3e", "hex");
   test.each([
     key.toString("hex"),

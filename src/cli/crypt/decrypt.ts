@@ -6,7 +6,7 @@ import { Input } from "./input.ts";
 import { addDecryptOptions } from "./options.ts";
 import { Output } from "./output.ts";
 import { decryptingReader, decryptingStream, explainDecryptError } from "./streams.ts";
-import { addTransferArguments, report, type TransferOptions, transfer } from "./transfer.ts";
+import { addTransferArguments, refuseToReplaceSecret, report, type TransferOptions, transfer } from "./transfer.ts";
 
 /** As in HTTP: `first` to `last` inclusive, from `first` on, or with no `first` the final `last` bytes. */
 interface RangeOption {
@@ -41,6 +41,7 @@ export function addDecrypt(program: Command): void {
 }
 
 async function decrypt(inPath: string, outPath: string, options: DecryptOptions): Promise<void> {
+  await refuseToReplaceSecret(outPath, options);
   const input = await Input.open(inPath);
   let output: Output | undefined;
   try {

@@ -4,7 +4,7 @@ import { Input } from "./input.ts";
 import { addEncryptOptions } from "./options.ts";
 import { Output } from "./output.ts";
 import { encryptingStream } from "./streams.ts";
-import { addTransferArguments, report, type TransferOptions, transfer } from "./transfer.ts";
+import { addTransferArguments, refuseToReplaceSecret, report, type TransferOptions, transfer } from "./transfer.ts";
 
 const EXAMPLES = `
 The secret is SEEKVAULT_KEY (hex or base64), SEEKVAULT_PASSPHRASE, a file, or a
@@ -30,6 +30,8 @@ async function encrypt(inPath: string, outPath: string, options: TransferOptions
   if (headerPath !== undefined && resolve(headerPath) === resolve(outPath)) {
     throw new Error("--header and the output are the same file; leave --header out to keep the two together");
   }
+  await refuseToReplaceSecret(outPath, options);
+  if (headerPath !== undefined) await refuseToReplaceSecret(headerPath, { ...options, header: undefined });
   const input = await Input.open(inPath);
   const settings = { force: options.force, mode: 0o666, input: input.stats };
   let output: Output | undefined;

@@ -4,7 +4,8 @@ import type { Readable } from "node:stream";
 import { fileSource, type RandomAccessSource } from "../../crypto/index.ts";
 import { fileError } from "../terminal/file-error.ts";
 
-const READ_BYTES = 256 * 1024;
+/** Spent chunks stay resident until the next collection, so larger reads cost tens of megabytes and save little time. */
+const READ_BYTES = 64 * 1024;
 
 /** A file, or standard input for `-`, whose start can be looked at before it is read. */
 export class Input {

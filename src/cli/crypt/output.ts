@@ -73,6 +73,7 @@ export class Output {
       if (!this.#move) return;
       this.#refuseToReplace(await this.#existing());
       await rename(this.#move.from, this.#move.to);
+      await syncFolder(dirname(this.#move.to));
     });
   }
 
@@ -98,4 +99,11 @@ export class Output {
       throw fileError("write", this.path, error);
     }
   }
+}
+
+/** Makes a rename last. Windows and some network file systems cannot, and by now the file itself is whole. */
+async function syncFolder(path: string): Promise<void> {
+  const folder = await open(path).catch(() => undefined);
+  await folder?.sync().catch(() => {});
+  await folder?.close();
 }

@@ -2,11 +2,11 @@ import { rmSync } from "node:fs";
 
 const SIGNALS = ["SIGINT", "SIGTERM", "SIGHUP"] as const;
 
-/** Removes the file if the process ends or is interrupted before the returned function is called. */
+/** Removes the file or folder if the process ends or is interrupted before the returned function is called. */
 export function removeOnExit(path: string): () => void {
   function remove(): void {
     try {
-      rmSync(path, { force: true });
+      rmSync(path, { force: true, recursive: true });
     } catch {
       // A path that cannot be reached was never written, and the error of trying has been reported.
     }

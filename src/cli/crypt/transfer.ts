@@ -1,4 +1,5 @@
 // What `encrypt` and `decrypt` share: their arguments, and moving the bytes with a progress bar.
+import { stat } from "node:fs/promises";
 import { constants } from "node:os";
 import { type Command, Option } from "commander";
 import { Progress } from "../terminal/progress.ts";
@@ -20,6 +21,26 @@ export function addTransferArguments(command: Command, formatHelp: string): Comm
     .addOption(new Option("--format <format>", formatHelp).choices(FORMAT_NAMES))
     .option("-f, --force", "replace <out> if it exists")
     .option("--json", "print the result as JSON, on standard error if <out> is -");
+}
+
+/** Even with `--force`: an output that replaced its own key could never be opened. */
+export async function refuseToReplaceSecret(outPath: string, options: TransferOptions): Promise<void> {
+  const identify = (path?: string) =>
+    stat(path ?? "").then(
+      (stats) => (stats.isFile() ? `${stats.dev}:${stats.ino}` : undefined),
+      () => undefined,
+    );
+  const output = outPath === "-" ? undefined : await identify(outPath);
+  if (!output) return;
+  const needed = {
+    "--key-file": options.keyFile,
+    "--passphrase-file": options.passphraseFile,
+    "--header": options.header,
+  };
+  for (const [flag, path] of Object.entries(needed)) {
+    if (output === (await identify(path)))
+      throw new Error(`${flag} and the output are the same file; write to another`);
+  }
 }
 
 /** Writes the stream that `start` makes. Resolves to false if the reader of a pipe has gone, which is no news to it. */

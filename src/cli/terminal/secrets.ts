@@ -70,6 +70,10 @@ async function readSecret(kind: SecretKind, file: string | undefined, request: S
     if (new Set(answers).size > 1) throw new Error(`the two ${kind}s differ; try again`);
     secret = answers[0] ?? "";
   }
+  // Node reads bytes that are not UTF-8 as U+FFFD, so different passphrases would become one, and a weak one.
+  if (request.isNew && secret.includes("\uFFFD")) {
+    throw new Error(`the ${kind} holds bytes that are not UTF-8 text; set the terminal or the file to UTF-8`);
+  }
   if (request.isNew && secret === "") throw new Error(`the ${kind} is empty; set ${variable} or give ${flag}`);
   return secret;
 }

@@ -1,13 +1,12 @@
 import { type Bytes, concatBytes, randomBytes, utf8 } from "../bytes.ts";
+import { hkdf } from "../derive.ts";
 
 export const KEY_BYTES = 32;
 const NONCE_BYTES = 12;
 
 /** HKDF-SHA-256 with no salt. `purpose` keeps apart the keys drawn from one secret. */
-export async function deriveBytes(secret: Bytes, purpose: string, length = KEY_BYTES): Promise<Bytes> {
-  const key = await crypto.subtle.importKey("raw", secret, "HKDF", false, ["deriveBits"]);
-  const algorithm = { name: "HKDF", hash: "SHA-256", salt: new Uint8Array(), info: utf8(purpose) };
-  return new Uint8Array(await crypto.subtle.deriveBits(algorithm, key, length * 8));
+export function deriveBytes(secret: Bytes, purpose: string, length = KEY_BYTES): Promise<Bytes> {
+  return hkdf(secret, { hash: "SHA-256", salt: new Uint8Array(), info: utf8(purpose) }, length);
 }
 
 export function importWrappingKey(key: Bytes): Promise<CryptoKey> {

@@ -22,9 +22,11 @@ export async function segmentPrimitives(aesKey: Bytes, hmacKey: Bytes, hash: Tin
   if (!node) return webCryptoPrimitives(aesKey, hmacKey, hash);
   const cipherName = `aes-${aesKey.length * 8}-ctr`;
   const hashName = hash.replace("SHA-", "sha");
+  // Given raw bytes, Node works out what kind of key they are on every call, which is a large share of a segment's time.
+  const [aesSecret, hmacSecret] = [node.createSecretKey(aesKey), node.createSecretKey(hmacKey)];
   return {
-    ctr: (iv, input) => viewOf(node.createCipheriv(cipherName, aesKey, iv).update(input)),
-    hmac: (iv, ciphertext) => viewOf(node.createHmac(hashName, hmacKey).update(iv).update(ciphertext).digest()),
+    ctr: (iv, input) => viewOf(node.createCipheriv(cipherName, aesSecret, iv).update(input)),
+    hmac: (iv, ciphertext) => viewOf(node.createHmac(hashName, hmacSecret).update(iv).update(ciphertext).digest()),
   };
 }
 
