@@ -3,7 +3,7 @@ import { afterEach, describe, expect, test, vi } from "vitest";
 import { Progress, withoutProgress } from "../../src/cli/terminal/progress.ts";
 import { safeJson, safeText } from "../../src/cli/terminal/safe-text.ts";
 import { readKey, readPassphrase, suppliedSecret } from "../../src/cli/terminal/secrets.ts";
-import { formatBytes, formatDuration } from "../../src/cli/terminal/units.ts";
+import { formatBytes, formatDuration } from "../../src/client/units.ts";
 import { scratchFolder } from "./crypt-scratch.ts";
 
 afterEach(() => {

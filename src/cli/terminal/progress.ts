@@ -1,5 +1,5 @@
+import { formatBytes, formatDuration } from "../../client/units.ts";
 import { safeText } from "./safe-text.ts";
-import { formatBytes, formatDuration } from "./units.ts";
 
 export interface ProgressOptions {
   label: string;
