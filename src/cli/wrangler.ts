@@ -8,6 +8,17 @@ import { parse } from "smol-toml";
 
 export const PACKAGE_ROOT = fileURLToPath(new URL("../..", import.meta.url));
 
+/** With these, wrangler calls nobody but Cloudflare's API, and that only for a remote command. */
+export const QUIET_WRANGLER = {
+  CLOUDFLARE_CF_FETCH_ENABLED: "false",
+  CLOUDFLARE_ENV: undefined,
+  WRANGLER_HIDE_BANNER: "true",
+  WRANGLER_NO_SKILLS_UPDATE_PROMPTS: "true",
+  WRANGLER_SEND_ERROR_REPORTS: "false",
+  WRANGLER_SEND_METRICS: "false",
+  WRANGLER_WRITE_LOGS: "false",
+};
+
 export interface WranglerConfig extends Record<string, unknown> {
   main: string;
   d1_databases: { binding: string; database_name: string; migrations_dir: string }[];
