@@ -1,11 +1,11 @@
 import { statSync } from "node:fs";
 import { basename, join } from "node:path";
+import { formatBytes } from "../../client/units.ts";
 import { Keyring } from "../../store/keyring.ts";
 import { fileError } from "../terminal/file-error.ts";
 import { safeJson, safeText } from "../terminal/safe-text.ts";
 import { withScratchFolder } from "../terminal/scratch.ts";
 import { readKey, readPassphrase, type SecretOptions } from "../terminal/secrets.ts";
-import { formatBytes } from "../terminal/units.ts";
 import { OutFolder } from "./out-folder.ts";
 import { type Recovery, type Report, recoverFiles } from "./recover.ts";
 import { Sources } from "./source.ts";
