@@ -3,6 +3,7 @@ import { once } from "node:events";
 import { readdirSync, readFileSync, statSync, symlinkSync, truncateSync, writeFileSync } from "node:fs";
 import { Command } from "commander";
 import { afterEach, beforeEach, describe, expect, test, vi } from "vitest";
+import { spentChunkCollector } from "../../src/cli/crypt/collector.ts";
 import { addDecrypt } from "../../src/cli/crypt/decrypt.ts";
 import { addEncrypt } from "../../src/cli/crypt/encrypt.ts";
 import { addInspect } from "../../src/cli/crypt/inspect.ts";
@@ -132,6 +133,28 @@ test.each([
   await expect(run(line)).rejects.toThrow(why);
   expect(files()).toEqual(["cut", "key", "link", "plain"]);
   expect(holds("plain", plaintext)).toBe(true);
+});
+
+test("a failure blames the secret only when it may be wrong", async () => {
+  await run("encrypt @plain @envelope");
+  writeFileSync(at("empty"), "");
+  await expect(run("decrypt --passphrase-file @empty @envelope @out")).rejects.toThrow("the passphrase is empty");
+
+  const tink = "--format tink --key-file @key";
+  truncateSync(at("plain"), 65_464);
+  await run(`encrypt ${tink} @plain @tink`);
+  await expect(run(`decrypt ${tink} --aad 01 @tink @out`)).rejects.toThrow("check the key, --aad");
+  truncateSync(at("tink"), 65_537);
+  await expect(run(`decrypt ${tink} @tink @out`)).rejects.toThrow("the secret is right");
+});
+
+test("spent chunks do not pile up", () => {
+  const spend = spentChunkCollector();
+  const held = Array.from({ length: 400 }, () => {
+    spend(new Uint8Array(256 * 1024).length);
+    return process.memoryUsage().arrayBuffers;
+  }).slice(100);
+  expect(Math.max(...held) - Math.min(...held)).toBeLessThan(16 * 1024 * 1024);
 });
 
 test("inspect shows a header with no secret, and keeps its text off the terminal's controls", async () => {

@@ -82,6 +82,7 @@ describe("a secret", () => {
     ["as it is", secret],
     ["with LF", `${secret}\n`],
     ["with a BOM, CRLF and a blank line", `\ufeff${secret}\r\n\r\n`],
+    ["with a line of spaces after it", `${secret}\n \t\n`],
     ["as UTF-16LE", utf16(`\ufeff${secret}\r\n`)],
     ["as UTF-16BE", utf16(`\ufeff${secret}\n`).swap16()],
     ["as UTF-16LE with no BOM", utf16(secret)],

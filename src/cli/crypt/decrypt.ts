@@ -1,18 +1,13 @@
 import { basename } from "node:path";
-import { type Command, InvalidArgumentError } from "commander";
-import { type ByteRange, detectFormat } from "../../crypto/index.ts";
+import type { Command } from "commander";
+import { detectFormat } from "../../crypto/index.ts";
+import { parseRange, type RangeOption, resolveRange } from "../terminal/range.ts";
 import type { FormatName } from "./formats.ts";
 import { Input } from "./input.ts";
 import { addDecryptOptions } from "./options.ts";
 import { Output } from "./output.ts";
 import { decryptingReader, decryptingStream, explainDecryptError } from "./streams.ts";
 import { addTransferArguments, refuseToReplaceSecret, report, type TransferOptions, transfer } from "./transfer.ts";
-
-/** As in HTTP: `first` to `last` inclusive, from `first` on, or with no `first` the final `last` bytes. */
-interface RangeOption {
-  first?: number;
-  last?: number;
-}
 
 interface DecryptOptions extends TransferOptions {
   range?: RangeOption;
@@ -90,20 +85,4 @@ async function detect(input: Input): Promise<FormatName> {
   if (format) return format;
   if (start.length === 0) throw new Error("the input is empty; check that the file was copied whole");
   throw new Error("the input has no magic number that tells its format; give --format, or try `seekvault inspect`");
-}
-
-function parseRange(text: string): RangeOption {
-  const [first, last] =
-    /^(\d*)-(\d*)$/
-      .exec(text)
-      ?.slice(1)
-      .map((digits) => (digits ? Number(digits) : undefined)) ?? [];
-  if ((first ?? last) !== undefined && (first ?? 0) <= (last ?? Infinity)) return { first, last };
-  throw new InvalidArgumentError("Give A-B with A no more than B, A- for the rest, or -N for the last N bytes.");
-}
-
-function resolveRange({ first, last = Infinity }: RangeOption, size: number): ByteRange {
-  return first === undefined
-    ? { start: Math.max(0, size - last), end: size }
-    : { start: first, end: Math.min(size, last + 1) };
 }

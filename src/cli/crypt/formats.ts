@@ -58,7 +58,14 @@ function bare(mode: "CTR" | "CBC" | "GCM", takes: FormatOption[]): Format {
 }
 
 function envelopeSecrets({ key, passphrase }: Given): library.EnvelopeDecryptOptions {
-  return { key: ({ keyId }) => key(keyId), passphrase: ({ keyId }) => passphrase(keyId) };
+  return {
+    key: ({ keyId }) => key(keyId),
+    async passphrase({ keyId }) {
+      const text = await passphrase(keyId);
+      if (text === "") throw new Error("the passphrase is empty, and an envelope's never is; check where it came from");
+      return text;
+    },
+  };
 }
 
 const envelope: Format = {

@@ -4,8 +4,7 @@ import type { Readable } from "node:stream";
 import { fileSource, type RandomAccessSource } from "../../crypto/index.ts";
 import { fileError } from "../terminal/file-error.ts";
 
-/** Spent chunks stay resident until the next collection, so larger reads cost tens of megabytes and save little time. */
-const READ_BYTES = 64 * 1024;
+const READ_BYTES = 256 * 1024;
 
 /** A file, or standard input for `-`, whose start can be looked at before it is read. */
 export class Input {
@@ -27,11 +26,13 @@ export class Input {
   }
 
   static async open(path: string): Promise<Input> {
+    let handle: FileHandle | undefined;
     try {
       if (path === "-") return new Input(path, fstatSync(0));
-      const handle = await open(path);
+      handle = await open(path);
       return new Input(path, await handle.stat(), handle);
     } catch (error) {
+      await handle?.close();
       throw fileError("read", path, error);
     }
   }

@@ -10,7 +10,7 @@ export interface OutputOptions {
   /** The permissions of a new file, before the umask. */
   mode: number;
   /** What is being read, which must not be written over. */
-  input: Stats;
+  input?: Stats;
 }
 
 /**
@@ -34,7 +34,7 @@ export class Output {
     const output = new Output(path, force);
     await output.#attempt(async () => {
       const existing = path === "-" ? fstatSync(1) : await output.#existing();
-      if (existing?.isFile() && existing.ino === input.ino && existing.dev === input.dev) {
+      if (input && existing?.isFile() && existing.ino === input.ino && existing.dev === input.dev) {
         throw new Error(
           "the input and the output are the same file; write to another, and check it before deleting any",
         );
@@ -49,7 +49,10 @@ export class Output {
         const to = existing ? await realpath(path) : path;
         const from = join(dirname(to), `.seekvault-${randomBytes(6).toString("hex")}.partial`);
         output.#release = removeOnExit(from);
-        output.#handle = await open(from, "wx", mode & (existing?.mode ?? 0o777));
+        output.#handle = await open(from, "wx", mode & (existing?.mode ?? 0o777)).catch((error) => {
+          output.#release?.();
+          throw error;
+        });
         output.#move = { from, to };
       }
     });

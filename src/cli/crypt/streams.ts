@@ -50,11 +50,13 @@ export function explainDecryptError(error: unknown, name: FormatName): unknown {
   const { reads, secret }: Format = FORMATS[name];
   const settings = reads.filter((option) => option !== "header" && option !== "maxIterations");
   const suspects = [`the ${secret}`, ...settings.map(flagOf)].join(", ");
+  // An envelope has a key check, and added bytes are found only by a segment whose tag is right.
+  const secretIsProven = name === "envelope" || error.message.includes("bytes were added");
   const advice: Partial<Record<CryptoError["code"], string>> = {
     wrong_format: "check the format, or try `seekvault inspect`",
     truncated: "check that the file was copied whole",
     bad_padding: `check ${suspects}`,
-    bad_tag: secret ? `check ${suspects}` : "the secret is right, so try another copy of the file",
+    bad_tag: secretIsProven ? "the secret is right, so try another copy of the file" : `check ${suspects}`,
     ...(error.message.includes("iterations") && { limit_exceeded: "if you trust the file, raise --max-iterations" }),
   };
   const wayOut = advice[error.code];

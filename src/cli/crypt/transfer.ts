@@ -4,6 +4,7 @@ import { constants } from "node:os";
 import { type Command, Option } from "commander";
 import { Progress } from "../terminal/progress.ts";
 import { safeJson } from "../terminal/safe-text.ts";
+import { spentChunkCollector } from "./collector.ts";
 import { FORMAT_NAMES, type FormatName } from "./formats.ts";
 import type { FormatOptions } from "./options.ts";
 import type { Output } from "./output.ts";
@@ -54,7 +55,11 @@ export async function transfer(
   try {
     // Room for one chunk more, so that the cipher works while the disk does.
     const sink = new WritableStream<Uint8Array>({ write: (chunk) => output.write(chunk) }, { highWaterMark: 2 });
-    await start((bytes) => progress?.advance(bytes)).pipeTo(sink);
+    const spend = spentChunkCollector();
+    await start((bytes) => {
+      progress?.advance(bytes);
+      spend(bytes);
+    }).pipeTo(sink);
     return true;
   } catch (error) {
     if (((error as Error).cause as NodeJS.ErrnoException | undefined)?.code !== "EPIPE") throw error;

@@ -13,7 +13,9 @@ export async function readSecretFile(path: string): Promise<string> {
   if (bytes.length > MAX_BYTES) throw refuse("is over 64 KiB; check that it is the right file");
   const text = decode(bytes);
   if (text === undefined) throw refuse("is not UTF-8 or UTF-16 text; save it as UTF-8, and a key as hex or base64");
-  const [line = "", ...others] = text.split(/[\r\n]+/).filter((part) => part !== "");
+  const lines = text.split(/[\r\n]+/).filter((part) => part !== "");
+  // Lines that look blank count only when there is nothing else.
+  const [line = lines[0] ?? "", ...others] = lines.filter((part) => part.trim() !== "");
   if (others.length > 0) throw refuse("has more than one line; leave only the secret in it");
   return line;
 }

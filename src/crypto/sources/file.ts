@@ -7,7 +7,7 @@ export interface FileHandleLike {
   read(buffer: Uint8Array, offset: number, length: number, position: number): Promise<{ bytesRead: number }>;
 }
 
-const READ_BYTES = 64 * 1024;
+const READ_BYTES = 256 * 1024;
 
 /** An open file. The handle stays the caller's to close, and its own position is not moved. */
 export async function fileSource(handle: FileHandleLike): Promise<RandomAccessSource> {
