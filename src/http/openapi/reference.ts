@@ -107,7 +107,7 @@ export function referenceBody(routes: readonly Route[], origin: string, root: st
     const items = endpoints.map(
       ({ id, method, summary }) => html`<li><a href="#${id}">${verb(method)}${summary}</a></li>`,
     );
-    return html`<li><a href="#${anchorOf(name)}">${name}</a><ul>${items}</ul></li>`;
+    return html`<li><a class="part" href="#${anchorOf(name)}">${name}</a><ul>${items}</ul></li>`;
   });
   const parts = sections.map(({ name, description, endpoints }) => {
     return html`<section id="${anchorOf(name)}"><h2>${name}</h2><p>${prose(description)}</p>${endpoints.map(article)}</section>`;
@@ -118,7 +118,7 @@ export function referenceBody(routes: readonly Route[], origin: string, root: st
     </header>
     <div class="reference">
       <nav aria-label="Contents"><ul>
-        ${contents}<li><a href="#models">Models</a></li><li><a href="#errors">Error codes</a></li>
+        ${contents}<li><a class="part" href="#models">Models</a></li><li><a class="part" href="#errors">Error codes</a></li>
       </ul></nav>
       <main>
         <h1>API reference</h1>

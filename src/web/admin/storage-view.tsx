@@ -1,0 +1,85 @@
+import type { MasterKeyUse } from "../../client/index.ts";
+import { formatBytes } from "../../client/units.ts";
+import { useSession } from "../session.ts";
+import { WhenLoaded } from "../ui/states.tsx";
+import { useLoaded } from "../ui/use-loaded.ts";
+import { counted } from "../ui/wording.ts";
+import { JobRow } from "./job-row.tsx";
+import { JOBS, type Totals } from "./jobs.ts";
+
+function adviceOn({ state, files, uploads }: MasterKeyUse): string {
+  if (state === "current") return "New files are encrypted under it.";
+  if (state === "missing") return "Put it back in MASTER_KEYS: its files cannot be read without it.";
+  return files + uploads > 0 ? "Rotate before you remove it." : "No file here needs it, though a backup may.";
+}
+
+function Figures({ totals: { files, bytes, openUploads, garbage } }: { totals: Totals }) {
+  const figures = {
+    Files: files.toLocaleString(),
+    Stored: formatBytes(bytes),
+    "Open uploads": openUploads.toLocaleString(),
+    "Garbage to sweep": formatBytes(garbage.bytes),
+  };
+  return (
+    <dl class="figures">
+      {Object.entries(figures).map(([name, value]) => (
+        <div key={name} class="card">
+          <dt>{name}</dt>
+          <dd>{value}</dd>
+        </div>
+      ))}
+    </dl>
+  );
+}
+
+const TONES = { current: "good", old: "", missing: "bad" };
+
+function MasterKeys({ keys }: { keys: MasterKeyUse[] }) {
+  return (
+    <section class="card">
+      <h2 class="card-head">Master keys</h2>
+      <ul class="rows">
+        {keys.map((key) => (
+          <li key={`${key.id} ${key.state}`}>
+            <div class="grow">
+              <code>{key.id}</code> <span class={`badge ${TONES[key.state]}`}>{key.state}</span>
+              <small>{adviceOn(key)}</small>
+            </div>
+            <span class="muted">
+              {counted(key.files, "file")}
+              {key.uploads > 0 && `, ${counted(key.uploads, "upload")}`}
+            </span>
+          </li>
+        ))}
+      </ul>
+    </section>
+  );
+}
+
+export function StorageView() {
+  const { client } = useSession();
+  const status = useLoaded((signal) => client.status({ signal }), []);
+  return (
+    <>
+      <div class="view-head">
+        <h1>Storage</h1>
+      </div>
+      <WhenLoaded loaded={status} what="the status">
+        {(totals) => (
+          <>
+            <Figures totals={totals} />
+            <MasterKeys keys={totals.masterKeys} />
+            <section class="card">
+              <h2 class="card-head">Upkeep</h2>
+              <ul class="rows">
+                {JOBS.map((job) => (
+                  <JobRow key={job.name} job={job} totals={totals} onEnd={status.reload} />
+                ))}
+              </ul>
+            </section>
+          </>
+        )}
+      </WhenLoaded>
+    </>
+  );
+}

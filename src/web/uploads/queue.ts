@@ -1,0 +1,205 @@
+import { hasCode } from "../../client/errors.ts";
+import type { Secret } from "../../client/index.ts";
+import { formatBytes } from "../../client/units.ts";
+import { Kept } from "../kept.ts";
+import type { Session } from "../session.ts";
+import { Observable } from "../ui/observable.ts";
+import { type Chosen, fingerprintOf } from "./chosen.ts";
+import { Rate } from "./rate.ts";
+
+/** A browser opens six connections to a host, and the list and the previews need some. */
+const AT_ONCE = 3;
+const REDRAW_MS = 150;
+
+/** `interrupted` is from an earlier visit and needs its file again; `locked` has that, and needs its passphrase. */
+export type Status = "waiting" | "sending" | "paused" | "failed" | "interrupted" | "locked" | "done";
+
+/** What is kept of an upload between visits. Never its passphrase. */
+interface Note {
+  uploadId?: string;
+  fingerprint?: string;
+  name: string;
+  size: number;
+  protected: boolean;
+}
+
+export interface Item {
+  key: number;
+  note: Note;
+  status: Status;
+  doneBytes: number;
+  file?: File;
+  secret?: Secret;
+  fileId?: number;
+  /** Why it failed or, while it is sending, why it is being tried again. */
+  error?: unknown;
+  run?: { stop: AbortController; rate: Rate };
+}
+
+export class UploadQueue extends Observable {
+  items: Item[] = [];
+  #secret: Secret | undefined;
+  readonly #session: Session;
+  readonly #notes: Kept<Note>;
+  readonly #onStored: () => void;
+  #keys = 0;
+  #redraw: ReturnType<typeof setTimeout> | undefined;
+
+  constructor(session: Session, onStored: () => void) {
+    super();
+    this.#session = session;
+    this.#notes = new Kept("localStorage", session.root, "uploads", session.identity.owner);
+    this.#onStored = onStored;
+  }
+
+  /** Protects the files that are added from now on. */
+  get secret(): Secret | undefined {
+    return this.#secret;
+  }
+
+  set secret(secret: Secret | undefined) {
+    this.#secret = secret;
+    this.changed();
+  }
+
+  having(...statuses: Status[]): Item[] {
+    return this.items.filter(({ status }) => statuses.includes(status));
+  }
+
+  /** Lists the uploads that earlier visits left unfinished. */
+  recall(): void {
+    for (const note of this.#notes.values()) {
+      const item = this.#insert(note, "interrupted");
+      this.#session.client.uploadState(note.uploadId ?? "").then(
+        ({ offset, fileId }) => {
+          if (item.status !== "interrupted") return;
+          item.doneBytes = offset;
+          if (fileId !== undefined) this.#finish(item, fileId);
+          this.changed();
+        },
+        (error) => hasCode(error, "not_found") && item.status === "interrupted" && this.#drop([item]),
+      );
+    }
+    this.changed();
+  }
+
+  async add(chosen: Chosen[]): Promise<void> {
+    const secret = this.#secret;
+    const unfinished = this.having("interrupted", "paused", "failed");
+    for (const one of chosen) {
+      const { file, name } = one;
+      const alike = unfinished.filter(({ note }) => note.name === name && note.size === file.size);
+      const fingerprint = alike.length > 0 && (await fingerprintOf(one).catch(() => false));
+      let item = alike.find(({ note, status }) => note.fingerprint === fingerprint && status !== "waiting");
+      // What was begun with no passphrase cannot be given one midway.
+      if (item && secret && !item.note.protected) {
+        this.cancel([item]);
+        item = undefined;
+      }
+      item ??= this.#insert({ name, size: file.size, protected: Boolean(secret) }, "waiting");
+      item.file = file;
+      item.secret ??= secret;
+      item.status = item.note.protected && !item.secret ? "locked" : "waiting";
+    }
+    this.#advance();
+  }
+
+  pause(items: Item[]): void {
+    for (const item of items) {
+      if (item.status === "sending" || item.status === "waiting") item.status = "paused";
+      item.run?.stop.abort();
+    }
+    this.#advance();
+  }
+
+  resume(items: Item[], secret?: Secret): void {
+    for (const item of items) Object.assign(item, { status: "waiting", secret: secret ?? item.secret });
+    this.#advance();
+  }
+
+  /** Takes them off the list, and has the server discard those that are unfinished. */
+  cancel(items: Item[]): void {
+    for (const { note, status, run } of items) {
+      run?.stop.abort();
+      if (status === "done" || !note.uploadId) continue;
+      // One that the server cannot be told of expires by itself. One that ended just now is a file, and is listed.
+      this.#session.client.cancelUpload(note.uploadId).then(this.#onStored, () => {});
+    }
+    this.#drop(items);
+  }
+
+  #insert(note: Note, status: Status): Item {
+    const item = { key: this.#keys++, note, status, doneBytes: 0 };
+    this.items.push(item);
+    return item;
+  }
+
+  #drop(items: Item[]): void {
+    const dropped = new Set(items);
+    for (const { note } of items) this.#forget(note);
+    this.items = this.items.filter((item) => !dropped.has(item));
+    this.#advance();
+  }
+
+  #forget({ uploadId }: Note): void {
+    if (uploadId) this.#notes.delete(uploadId);
+  }
+
+  #finish(item: Item, fileId: number): void {
+    Object.assign(item, { status: "done", doneBytes: item.note.size, fileId, file: undefined, secret: undefined });
+    this.#forget(item.note);
+    this.#onStored();
+  }
+
+  #advance(): void {
+    const room = AT_ONCE - this.having("sending").length;
+    for (const item of this.having("waiting").slice(0, room)) if (item.file) void this.#send(item, item.file);
+    this.changed();
+  }
+
+  #redrawSoon(): void {
+    this.#redraw ??= setTimeout(() => {
+      this.#redraw = undefined;
+      this.changed();
+    }, REDRAW_MS);
+  }
+
+  async #send(item: Item, file: File): Promise<void> {
+    const { note, secret } = item;
+    const run = { stop: new AbortController(), rate: new Rate() };
+    const { signal } = run.stop;
+    Object.assign(item, { status: "sending", error: undefined, run });
+    const update = (change: Partial<Item>) => {
+      Object.assign(item, change);
+      this.#redrawSoon();
+    };
+    try {
+      const { maxFileSize } = this.#session.identity;
+      note.fingerprint ??= await fingerprintOf({ file, name: note.name });
+      if (file.size > maxFileSize) throw new Error(`It is larger than the limit of ${formatBytes(maxFileSize)}`);
+      const client = this.#session.connect({ onRetry: ({ error }) => update({ error }) });
+      const { fileId } = await client.upload(file, {
+        name: note.name,
+        // A browser's idea of a type depends on what is installed, so the server goes by the extension if there is one.
+        type: /\.\w+$/.test(note.name) ? "" : file.type,
+        uploadId: note.uploadId,
+        secret,
+        signal,
+        onUploadId: (uploadId) => {
+          this.#forget(note);
+          note.uploadId = uploadId;
+          this.#notes.set(uploadId, note);
+        },
+        onProgress({ doneBytes }) {
+          run.rate.note(doneBytes);
+          update({ doneBytes, error: undefined });
+        },
+      });
+      this.#finish(item, fileId);
+    } catch (error) {
+      const status = hasCode(error, "passphrase_wrong", "passphrase_required") ? "locked" : "failed";
+      if (!signal.aborted) update({ status, error });
+    }
+    this.#advance();
+  }
+}
