@@ -34,8 +34,8 @@ start() {
 
 round_trip() {
   rm -f out.bin
-  npx seekvault put in.bin
-  npx seekvault get 1 -o out.bin
+  npx --no seekvault put in.bin
+  npx --no seekvault get 1 -o out.bin
   cmp in.bin out.bin
 }
 
@@ -57,7 +57,7 @@ head -c 3000000 /dev/urandom >in.bin
 echo "The command, on Node $(node --version)"
 port=$(free_port)
 export SEEKVAULT_URL=http://127.0.0.1:$port
-start npx seekvault serve --port "$port"
+start npx --no seekvault serve --port "$port"
 round_trip
 test -f .seekvault/.dev.vars
 test "$(status_of "$SEEKVAULT_URL/")" = 200
@@ -69,9 +69,9 @@ node --input-type=module -e '
   const bytes = await new Response(stored.pipeThrough(encryptEnvelope({ key })).pipeThrough(decryptEnvelope({ key }))).arrayBuffer();
   assert(Buffer.from(bytes).equals(fs.readFileSync("in.bin")));'
 kill -- "-${groups[0]}"
-env "$(grep ^MASTER_KEYS= .seekvault/.dev.vars)" npx seekvault recover --data .seekvault --out restored
+env "$(grep ^MASTER_KEYS= .seekvault/.dev.vars)" npx --no seekvault recover --data .seekvault --out restored
 cmp in.bin restored/in.bin
-npx seekvault deploy --dry-run --plan paid
+npx --no seekvault deploy --dry-run --plan paid
 
 echo "The client and the library bundle for a browser, with no server code"
 echo 'export * as client from "seekvault/client"; export * as library from "seekvault/crypto";' >browser.js
@@ -84,11 +84,11 @@ example ts >app.ts
 example toml >wrangler.toml
 cp .seekvault/.dev.vars .
 export SEEKVAULT_TOKEN=$(sed -n 's/^ADMIN_TOKEN=//p' .dev.vars)
-npx wrangler types >/dev/null
+npx --no wrangler types >/dev/null
 tool tsc --noEmit --strict --skipLibCheck --module nodenext --lib es2024 app.ts worker-configuration.d.ts
-npx wrangler d1 migrations apply CATALOG --local >/dev/null </dev/null
+npx --no wrangler d1 migrations apply CATALOG --local >/dev/null </dev/null
 port=$(free_port)
 export SEEKVAULT_URL=http://127.0.0.1:$port/vault
-start npx wrangler dev --ip 127.0.0.1 --port "$port" --inspector-port 0 --log-level warn
+start npx --no wrangler dev --ip 127.0.0.1 --port "$port" --inspector-port 0 --log-level warn
 round_trip
 echo "The package works."
