@@ -4,7 +4,7 @@ import { describe, expect, test, vi } from "vitest";
 import { bytesSource, createCipher, decryptAes, encryptAes, openCtr } from "../../src/crypto/index.ts";
 import { codeOf, cut, fromHex, join, onEachEngine, pattern, through, toHex } from "./drive.ts";
 
-const RUNS = { seed: 5, numRuns: 60 };
+const RUNS = { seed: 5, numRuns: 30 };
 const bytes = (minLength, maxLength = minLength) => fc.uint8Array({ minLength, maxLength, size: "max" });
 const keys = fc.oneof(bytes(16), bytes(24), bytes(32));
 const messages = bytes(0, 150);

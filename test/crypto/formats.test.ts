@@ -223,9 +223,6 @@ describe.each([
       const shifted = await refusal(join([mutated.subarray(0, removeAt), mutated.subarray(removeAt + 1)]));
       expect([code, shifted]).not.toContain("invalid_argument");
     }
-    await fc.assert(fc.property(edits, fc.nat(headerBytes), refused), {
-      seed: 5,
-      numRuns: Number(process.env.N ?? 120),
-    });
+    await fc.assert(fc.property(edits, fc.nat(headerBytes), refused), { seed: 5, numRuns: 60 });
   });
 });

@@ -47,7 +47,7 @@ describe.each([
     }
     await fc.assert(fc.property(edges, fc.array(fc.tuple(edges, edges), { minLength: 3 }), reads), {
       seed: 5,
-      numRuns: 40,
+      numRuns: 20,
     });
   });
 

@@ -7,6 +7,7 @@ import { spentChunkCollector } from "../../src/cli/crypt/collector.ts";
 import { addDecrypt } from "../../src/cli/crypt/decrypt.ts";
 import { addEncrypt } from "../../src/cli/crypt/encrypt.ts";
 import { addInspect } from "../../src/cli/crypt/inspect.ts";
+import { encodeEnvelopeHeader } from "../../src/crypto/formats/envelope/header.ts";
 import { pattern, toHex } from "../crypto/drive.ts";
 import { scratchFolder } from "./crypt-scratch.ts";
 
@@ -136,7 +137,8 @@ test.each([
 });
 
 test("a failure blames the secret only when it may be wrong", async () => {
-  await run("encrypt @plain @envelope");
+  const header = { scrypt: { logN: 1, r: 1, p: 1 }, segmentBytes: 128, salt: pattern(16), keyCheck: pattern(16) };
+  writeFileSync(at("envelope"), encodeEnvelopeHeader(header));
   writeFileSync(at("empty"), "");
   await expect(run("decrypt --passphrase-file @empty @envelope @out")).rejects.toThrow("the passphrase is empty");
 

@@ -5,7 +5,10 @@ import { type CipherStream, feed, type Stage, type StreamOptions, streamOf } fro
 import { type AesOptions, checkAes } from "./parameters.ts";
 import { aesStage, checkedAesStage } from "./stage.ts";
 
-/** One message, a piece at a time. Calls take effect in the order they were made, awaited or not. */
+/**
+ * One message, a piece at a time. Calls take effect in the order they were made, awaited or not. Leave an input
+ * unchanged until its call has settled.
+ */
 export interface Cipher {
   /** GCM only, and before any input. */
   updateAssociatedData(data: Uint8Array): void;
