@@ -105,7 +105,7 @@ export class Output {
 }
 
 /** Makes a rename last. Windows and some network file systems cannot, and by now the file itself is whole. */
-async function syncFolder(path: string): Promise<void> {
+export async function syncFolder(path: string): Promise<void> {
   const folder = await open(path).catch(() => undefined);
   await folder?.sync().catch(() => {});
   await folder?.close();
