@@ -1,4 +1,6 @@
+import { CommanderError } from "commander";
 import { createProgram } from "./program.ts";
+import { EXIT, reportFailure } from "./report.ts";
 
 // Under the launcher on an old Node, a closed channel means the launcher was killed.
 process.once("disconnect", () => process.kill(process.pid, "SIGTERM"));
@@ -7,6 +9,7 @@ process.channel?.unref();
 try {
   await createProgram().parseAsync();
 } catch (error) {
-  console.error(`seekvault: ${error instanceof Error ? error.message : String(error)}`);
-  process.exitCode = 1;
+  // commander has printed its own error, or the help.
+  if (error instanceof CommanderError) process.exitCode = error.exitCode && EXIT.usage;
+  else reportFailure(error);
 }

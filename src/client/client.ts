@@ -8,11 +8,11 @@ import {
   filePath,
   type Secret,
   type SecretOptions,
-  secretAsJson,
   segment,
 } from "./connection.ts";
 import { type OpenFile, openFile, type ReadOptions } from "./download.ts";
-import { hasCode, unexpected } from "./errors.ts";
+import { unexpected } from "./errors.ts";
+import { protect } from "./protect.ts";
 import { type UploadOptions, type UploadState, upload, uploadCall, uploadStateIn } from "./upload.ts";
 import { blobOf, type Content, type UploadContent } from "./upload-source.ts";
 
@@ -130,18 +130,8 @@ export class SeekvaultClient {
   }
 
   /** Sets or changes a file's protection, or with null removes it. `options.secret` is the current one. */
-  async protect(fileId: number, next: Secret | null, { secret, signal }: SecretOptions = {}): Promise<api.FileInfo> {
-    if (next === undefined) throw new TypeError("Give the new secret, or null to remove the protection");
-    const call = { method: "PUT", path: `${filePath(fileId)}/protection`, json: secretAsJson(next), signal };
-    return this.#connection.retrying(signal, async (isRepeat) => {
-      try {
-        return (await this.#connection.ask<api.FileInfo>({ ...call, secret })).value;
-      } catch (error) {
-        if (!isRepeat || !next || !hasCode(error, "passphrase_wrong", "passphrase_required")) throw error;
-        // An earlier try, whose answer was lost, may have changed it.
-        return (await this.#connection.ask<api.FileInfo>({ ...call, secret: next })).value;
-      }
-    });
+  async protect(fileId: number, next: Secret | null, options: SecretOptions = {}): Promise<api.FileInfo> {
+    return protect(this.#connection, fileId, next, options);
   }
 
   /** Not retried, since a link whose answer was lost would stay open unseen. */

@@ -1,6 +1,6 @@
 // tus-js-client speaks the protocol. Its requests go through our connection, and the retrying is left to our caller:
 // by itself it ignores Retry-After, and starts a second upload when it is refused the first.
-import { type DetailedError, type HttpRequest, type HttpResponse, Upload } from "tus-js-client";
+import type { DetailedError, HttpRequest, HttpResponse } from "tus-js-client";
 import type { Call } from "./connection.ts";
 import type { Payload } from "./exchange.ts";
 
@@ -43,7 +43,9 @@ function requestOf(method: string, url: string, send: TusRun["send"]): HttpReque
 }
 
 /** Runs an upload to its end or to its first failure. */
-export function runTus({ uploadId, length, metadata, slice, send }: TusRun): Promise<unknown> {
+export async function runTus({ uploadId, length, metadata, slice, send }: TusRun): Promise<unknown> {
+  // Loading it takes time and memory that a program which never uploads should not spend.
+  const { Upload } = await import("tus-js-client");
   return new Promise((resolve, reject) => {
     new Upload(new Blob(), {
       ...(uploadId === undefined ? { endpoint: NOWHERE } : { uploadUrl: NOWHERE }),

@@ -7,6 +7,7 @@ import { describeAsWriter } from "./append.ts";
 import { type Call, type Connection, type SecretOptions, segment } from "./connection.ts";
 import type { Progress } from "./download.ts";
 import { discard, hasCode, SeekvaultError, unexpected } from "./errors.ts";
+import { protect } from "./protect.ts";
 import type { Backoff } from "./retry.ts";
 import { runTus } from "./tus.ts";
 import { sourceOf, type UploadContent, type UploadSource } from "./upload-source.ts";
@@ -150,7 +151,9 @@ export async function upload(
   const source = sourceOf(content);
   try {
     const fileId = await untilAborted(new Transfer(connection, source, options).run(metadata), options.signal);
-    return await describeAsWriter(connection, fileId, options);
+    const file = await describeAsWriter(connection, fileId, options);
+    // A resumed upload keeps the protection it began with, and the server ignores a secret that it has no use for.
+    return options.secret && !file.protected ? await protect(connection, fileId, options.secret, options) : file;
   } finally {
     source.close?.();
   }
