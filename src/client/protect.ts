@@ -2,17 +2,21 @@ import type { FileInfo } from "../api.ts";
 import { type Connection, filePath, type Secret, type SecretOptions, secretAsJson } from "./connection.ts";
 import { hasCode } from "./errors.ts";
 
-export function protect(connection: Connection, fileId: number, next: Secret | null, { secret, signal }: SecretOptions): Promise<FileInfo> {
-    if (next === undefined) throw new TypeError("Give the new secret, or null to remove the protection");
-    const call = { method: "PUT", path: `${filePath(fileId)}/protection`, json: secretAsJson(next), signal };
-    return connection.retrying(signal, async (isRepeat) => {
-      try {
-        return (await connection.ask<FileInfo>({ ...call, secret })).value;
-      } catch (error) {
-        if (!isRepeat || !next || !hasCode(error, "passphrase_wrong", "passphrase_required")) throw error;
-        // An earlier try, whose answer was lost, may have changed it.
-        return (await connection.ask<FileInfo>({ ...call, secret: next })).value;
-      }
-    });
-  }
-
+export function protect(
+  connection: Connection,
+  fileId: number,
+  next: Secret | null,
+  { secret, signal }: SecretOptions,
+): Promise<FileInfo> {
+  if (next === undefined) throw new TypeError("Give the new secret, or null to remove the protection");
+  const call = { method: "PUT", path: `${filePath(fileId)}/protection`, json: secretAsJson(next), signal };
+  return connection.retrying(signal, async (isRepeat) => {
+    try {
+      return (await connection.ask<FileInfo>({ ...call, secret })).value;
+    } catch (error) {
+      if (!isRepeat || !next || !hasCode(error, "passphrase_wrong", "passphrase_required")) throw error;
+      // An earlier try, whose answer was lost, may have changed it.
+      return (await connection.ask<FileInfo>({ ...call, secret: next })).value;
+    }
+  });
+}

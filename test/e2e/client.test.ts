@@ -1,18 +1,18 @@
 import { createHash, randomBytes, randomUUID } from "node:crypto";
 import { afterAll, beforeAll, beforeEach, describe, expect, test } from "vitest";
-import { SeekvaultClient } from "../../src/client/index.ts";
+import { type Retry, SeekvaultClient } from "../../src/client/index.ts";
 import { encryptTink, openTink } from "../../src/crypto/index.ts";
 import { firstOf, problem, startProxy } from "./proxy.ts";
 import { startServer } from "./server.ts";
 
 const MB = 1_000_000;
 const data = randomBytes(6 * MB);
-let server;
-let direct;
-let proxy;
-let client;
-let name;
-let retries;
+let server: Awaited<ReturnType<typeof startServer>>;
+let direct: SeekvaultClient;
+let proxy: Awaited<ReturnType<typeof startProxy>>;
+let client: SeekvaultClient;
+let name: string;
+let retries: Retry[];
 
 beforeAll(async () => {
   server = await startServer();
@@ -45,7 +45,13 @@ describe("upload", () => {
     ["a string", () => "héllo"],
     ["an ArrayBuffer", () => Uint8Array.from(Buffer.from("héllo")).buffer],
     ["a stream", () => streamOf("héllo")],
-    ["an iterable", () => (async function* () { yield* ["hé", "", "llo"].map((text) => Buffer.from(text)); })()],
+    [
+      "an iterable",
+      () =>
+        (async function* () {
+          yield* ["hé", "", "llo"].map((text) => Buffer.from(text));
+        })(),
+    ],
     ["a source", () => ({ size: 6, stream: ({ start, end }) => streamOf(Buffer.from("héllo").subarray(start, end)) })],
   ])("takes %s", async (_, content) => {
     expect(await textOf((await client.upload(content())).fileId)).toBe("héllo");
@@ -93,7 +99,7 @@ describe("upload", () => {
 
   test.each([() => data, () => streamOf(data)])("goes on after an abort, given its id (%#)", async (content) => {
     const pause = new AbortController();
-    let uploadId;
+    let uploadId: string;
     Object.assign(proxy, { holdAfterBytes: 5 * MB, onHold: () => pause.abort("paused") });
     const options = { name, signal: pause.signal, onUploadId: (id) => (uploadId = id) };
     await expect(client.upload(content(), options)).rejects.toBe("paused");
@@ -108,14 +114,13 @@ describe("upload", () => {
   });
 
   test("starts anew after a cancel, and protects what an earlier call began without a secret", async () => {
-    let uploadId;
-    const begin = () => codeOf(client.upload("abc", { onUploadId: (id) => Promise.reject((uploadId = id)) }));
-    await begin();
+    const begin = () => client.upload("abc", { onUploadId: (id) => Promise.reject(id) }).catch((id) => id);
+    const uploadId = await begin();
     await client.cancelUpload(uploadId);
     expect(await codeOf(client.uploadState(uploadId))).toBe("not_found");
     expect((await client.upload("abc", { uploadId })).size).toBe(3);
-    await begin();
-    expect((await client.upload("abc", { uploadId, secret: { passphrase: "p" } })).protected).toBe(true);
+    const resumed = await client.upload("abc", { uploadId: await begin(), secret: { passphrase: "p" } });
+    expect(resumed.protected).toBe(true);
   });
 
   test("passes a source's own failure on, at once, and stores nothing", async () => {
@@ -251,9 +256,9 @@ test("lists across pages, empty ones too", async () => {
   expect((await Array.fromAsync(client.list({ query: name }))).map(({ fileId }) => fileId)).toEqual(ids.slice(1));
 });
 
-test("issues and revokes tickets", async () => {
+test("issues a ticket through a fetch of the caller's", async () => {
   const { fileId } = await direct.upload("abc");
-  let cookie;
+  let cookie: string;
   async function remembering(url, init) {
     const response = await fetch(url, init);
     cookie ??= response.headers.get("Set-Cookie").split(";")[0];
