@@ -44,7 +44,8 @@ async function readSecrets(options: RecoverOptions): Promise<Recovery["secrets"]
 }
 
 function print({ recovered, failed, openUploads, problems }: Report, out: string): void {
-  const label = (file: { fileId: number; name: string | null }) => `File ${file.fileId} ${safeJson(file.name ?? "")}`;
+  const label = ({ fileId, name }: { fileId: number; name: string | null }) =>
+    name === null ? `File ${fileId}` : `File ${fileId} ${safeJson(name)}`;
   for (const file of recovered) {
     if (basename(file.path) !== file.name) console.log(`${label(file)} is saved as ${safeJson(basename(file.path))}.`);
   }
