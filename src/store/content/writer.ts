@@ -20,8 +20,8 @@ import { makeLive, type PendingObjects, type PlacedObject } from "./objects.ts";
 
 /** Well under R2's 5 GiB for one put. */
 const LARGEST_EXTENT_BYTES = 1024 ** 3;
-/** Less than this is gathered even when its length is known, since a gathered piece can be put again. */
-const LEAST_STREAMED_BYTES = 1024 * 1024;
+/** Less than this is gathered even when its length is known: it can then be put again, and leaves nothing to pack. */
+const LEAST_STREAMED_BYTES = SMALL_OBJECT_BYTES;
 const ONE_BUFFER_BYTES = 256 * 1024;
 const PUT_RETRIES = 2;
 

@@ -1,0 +1,203 @@
+// An empty store for each test, and requests to it through the Worker's own `fetch`.
+import { applyD1Migrations, env } from "cloudflare:test";
+import { afterEach, beforeAll, beforeEach, expect, vi } from "vitest";
+import worker from "../../../src/index.ts";
+import { base64, noise } from "./bytes.ts";
+import { breaches, platform } from "./platform.ts";
+
+export const ADMIN_TOKEN = "the-admin-token-of-the-tests";
+export const masterKey = (id, seed = id) => `${id}:${base64(noise(32, seed))}`;
+/** `npm run test:long` makes the seeded tests go on far longer. */
+export const LONG = import.meta.env.MODE === "long";
+export const HOUR_MS = 3600_000;
+const realNow = Date.now;
+
+export const rows = async (text, ...values) =>
+  (
+    await env.DB.prepare(text)
+      .bind(...values)
+      .all()
+  ).results;
+
+export async function objectKeys() {
+  const keys = [];
+  for (let page = { truncated: true }; page.truncated; ) {
+    page = await env.BUCKET.list({ cursor: page.cursor });
+    keys.push(...page.objects.map((object) => object.key));
+  }
+  return keys;
+}
+
+export async function ok(pending, status = 200) {
+  const response = await pending;
+  if (response.status !== status) expect(`${response.status} ${await response.text()}`).toBe(status);
+  return response;
+}
+
+/** Checks that the response is this problem, and gives its detail. */
+export async function refused(pending, status, code) {
+  const response = await pending;
+  const text = await response.text();
+  expect(response.status, text).toBe(status);
+  expect(response.headers.get("Content-Type")).toBe("application/problem+json");
+  expect(JSON.parse(text)).toMatchObject({ status, code });
+  return JSON.parse(text).detail;
+}
+
+class Vault {
+  #running = [];
+  #clockMs = 0;
+
+  /** Empties the store, and puts its settings and the clock back. */
+  async reset() {
+    await this.idle();
+    this.vars = { MASTER_KEYS: masterKey("k1"), ADMIN_TOKEN };
+    this.logged = [];
+    this.#clockMs = 0;
+    const tables = await rows("SELECT name FROM sqlite_master WHERE type = 'table' AND name NOT GLOB '_cf_*'");
+    const names = tables.map(({ name }) => name).filter((name) => name !== "d1_migrations");
+    await env.DB.batch(names.map((name) => env.DB.prepare(`DELETE FROM ${name}`)));
+    const keys = await objectKeys();
+    while (keys.length > 0) await env.BUCKET.delete(keys.splice(0, 1000));
+  }
+
+  /** Moves the clock on. */
+  wait(ms) {
+    this.#clockMs += ms;
+  }
+
+  now = () => realNow() + this.#clockMs;
+
+  /** Waits for what requests left running after their responses. */
+  async idle() {
+    while (this.#running.length > 0) await Promise.allSettled(this.#running.splice(0));
+  }
+
+  #invoke(handler, subject, intercept) {
+    const { calls, ...bindings } = platform(intercept);
+    const lifetime = { waitUntil: (work) => this.#running.push(work) };
+    return { calls, result: handler(subject, { ...bindings, ...this.vars }, lifetime) };
+  }
+
+  /**
+   * A path is under /file-storage unless it starts with // or is a URL. The admin calls, unless `token` is given or
+   * null. A stream has no length, unless `length` declares one. The response's `calls` are its R2 and D1 calls.
+   */
+  async fetch(method, path, { body, json, length, token = ADMIN_TOKEN, headers = {}, intercept } = {}) {
+    const sent = json === undefined ? body : JSON.stringify(json);
+    const declared =
+      length ?? (sent === undefined || sent instanceof ReadableStream ? undefined : Buffer.byteLength(sent));
+    const all = {
+      ...(token && { Authorization: `Bearer ${token}` }),
+      ...(declared !== undefined && { "Content-Length": String(declared) }),
+      ...headers,
+    };
+    const local = path.startsWith("//") ? path.slice(1) : path.replace(/^\/(?!file-storage)/, "/file-storage/");
+    const request = new Request(new URL(local, "https://vault.example"), {
+      method,
+      // Bytes, since a string would bring a Content-Type of its own.
+      body: typeof sent === "string" ? Buffer.from(sent) : sent,
+      headers: Object.entries(all).filter(([, value]) => value !== undefined),
+    });
+    const { calls, result } = this.#invoke(worker.fetch, request, intercept);
+    return Object.assign(await result, { calls });
+  }
+
+  async cron(intercept) {
+    const { calls, result } = this.#invoke(worker.scheduled, {}, intercept);
+    await result;
+    return calls;
+  }
+
+  async json(method, path, options, status = 200) {
+    return (await ok(this.fetch(method, path, options), status)).json();
+  }
+
+  upload(body, { name = "a.bin", ...options } = {}) {
+    return this.json("POST", `/file?name=${encodeURIComponent(name)}`, { body, ...options });
+  }
+
+  append(fileId, body, options) {
+    return this.json("POST", `/file/${fileId}/append`, { body, ...options });
+  }
+
+  async read(fileId, options) {
+    return (await ok(this.fetch("GET", `/file/${fileId}`, options))).bytes();
+  }
+
+  /** The half-open range. */
+  range(fileId, start, end, options) {
+    const headers = { ...options?.headers, Range: `bytes=${start}-${end - 1}` };
+    return this.fetch("GET", `/file/${fileId}`, { ...options, headers });
+  }
+
+  list(options) {
+    return this.json("GET", "/file", options);
+  }
+
+  token(request = {}) {
+    const json = { name: "ann", scopes: ["read", "write", "delete", "share"], ...request };
+    return this.json("POST", "/tokens", { json }, 201);
+  }
+
+  /** Every batch of one kind of upkeep. */
+  async upkeep(kind, options) {
+    const batches = [];
+    do {
+      const path = `/admin/${kind}?after=${batches.at(-1)?.next ?? ""}`;
+      batches.push(await this.json(kind === "status" ? "GET" : "POST", path, options));
+      expect(batches.length).toBeLessThan(1000);
+    } while (batches.at(-1).next !== null);
+    return batches;
+  }
+
+  async status() {
+    return (await this.upkeep("status")).at(-1);
+  }
+
+  /** Packs, and deletes all garbage. */
+  async sweepClean() {
+    await this.idle();
+    await this.upkeep("sweep");
+    this.wait(25 * HOUR_MS);
+    await this.upkeep("sweep");
+  }
+
+  /** After a sweep, R2 and D1 hold exactly what the files and the open uploads need. */
+  async expectNoGarbage() {
+    await this.sweepClean();
+    const needed = "SELECT content FROM files UNION SELECT content FROM uploads";
+    const objects = await rows(`SELECT key FROM objects WHERE state = 'live' AND content IN (${needed}) ORDER BY key`);
+    expect(await objectKeys()).toEqual(objects.map((object) => object.key));
+    const [extra] = await rows(`SELECT (SELECT count(*) FROM objects) AS objects,
+      (SELECT count(*) FROM contents WHERE uid NOT IN (${needed})) AS contents,
+      (SELECT count(*) FROM extents WHERE content NOT IN (${needed})) AS extents,
+      (SELECT total(size) FROM objects) - (SELECT total(cipher_size) FROM contents) AS bytes`);
+    expect(extra).toEqual({ objects: objects.length, contents: 0, extents: 0, bytes: 0 });
+  }
+
+  async expectEmpty() {
+    expect(await this.list()).toEqual([]);
+    await this.idle();
+    expect(await objectKeys()).toEqual([]);
+  }
+}
+
+export const vault = new Vault();
+
+/** Call once in each test file. */
+export function useVault() {
+  beforeAll(() => applyD1Migrations(env.DB, env.MIGRATIONS));
+  beforeEach(async () => {
+    await vault.reset();
+    vi.spyOn(Date, "now").mockImplementation(vault.now);
+    for (const level of ["warn", "error"])
+      vi.spyOn(console, level).mockImplementation((line) => vault.logged.push(line));
+  });
+  afterEach(async () => {
+    await vault.idle();
+    vi.restoreAllMocks();
+    expect(breaches.splice(0)).toEqual([]);
+    expect(vault.logged.filter((line) => line.includes("internal_error"))).toEqual([]);
+  });
+}
