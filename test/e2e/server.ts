@@ -39,6 +39,14 @@ export async function startServer({ data = scratchFolder(), port = 0 } = {}) {
     adminToken: secrets.ADMIN_TOKEN,
     masterKeys: secrets.MASTER_KEYS,
     log: () => log,
+    /** Whether any process of its group is left. */
+    running() {
+      try {
+        return process.kill(-child.pid, 0);
+      } catch {
+        return false;
+      }
+    },
     /** SIGKILL to the command, wrangler and workerd at once. */
     async kill() {
       process.kill(-child.pid, "SIGKILL");

@@ -2,8 +2,9 @@ import { describe, expect, test } from "vitest";
 import { ROUTES } from "../../src/http/routes/index.ts";
 import { base64, noise, streamOf } from "./support/bytes.ts";
 import { FORM, formOf } from "./support/form.ts";
+import { allRows } from "./support/snapshot.ts";
 import { begin, create, join, patch, sendPart, TUS_BODY } from "./support/tus.ts";
-import { ADMIN_TOKEN, HOUR_MS, ok, refused, rows, useVault, vault } from "./support/vault.ts";
+import { ADMIN_TOKEN, HOUR_MS, ok, refused, useVault, vault } from "./support/vault.ts";
 
 useVault();
 
@@ -40,12 +41,11 @@ const RULES = {
   describeUpload: ["public"],
   followLink: ["public"],
   health: ["public"],
+  getPage: ["public"],
+  getPageAsset: ["public"],
+  getOpenApi: ["public"],
+  getReference: ["public"],
 };
-
-const everything = () =>
-  Promise.all(
-    ["files", "contents", "objects", "uploads", "links", "tokens"].map((table) => rows(`SELECT * FROM ${table}`)),
-  );
 
 test.each(ROUTES)("$method $path lets in only whom it should", async ({ id, method, path }) => {
   expect(RULES, "a new route needs a rule").toHaveProperty(id);
@@ -55,7 +55,7 @@ test.each(ROUTES)("$method $path lets in only whom it should", async ({ id, meth
   const link = await vault.json("POST", `/file/${fileId}/links`, ann, 201);
   const [secret, name] = link.url.split("/").slice(-2);
   const uploadId = (await begin(5, ann)).split("/").at(-1);
-  const values = { fileId, uploadId, secret, name, linkId: link.id, tokenId: ann.id };
+  const values = { fileId, uploadId, secret, name, linkId: link.id, tokenId: ann.id, asset: "icon.svg" };
   const url = `/${path.replace(/:(\w+)/g, (_, parameter) => values[parameter])}`;
   const headers = { "Tus-Resumable": "1.0.0", ...request.headers };
   const statusFor = async (token) => (await vault.fetch(method, url, { ...request, headers, token })).status;
@@ -81,9 +81,9 @@ test.each(ROUTES)("$method $path lets in only whom it should", async ({ id, meth
   const least =
     access === "admin" ? ADMIN_TOKEN : (await vault.token({ scopes: [access === "token" ? "read" : access] })).token;
 
-  const before = await everything();
+  const before = await allRows();
   for (const [token, status] of turnedAway) expect(await statusFor(token), `with ${token}`).toBe(status);
-  expect(await everything()).toEqual(before);
+  expect(await allRows()).toEqual(before);
   expect(await statusFor(least)).toBeLessThan(300);
 });
 
@@ -91,7 +91,7 @@ describe("tokens", () => {
   test("a token is shown once and stored hashed", async () => {
     const { token, ...shown } = await vault.token({ name: "backup", owner: "ann", maxFileSize: 5, expiresIn: 60 });
     expect(await vault.json("GET", "/tokens")).toEqual([shown]);
-    expect(JSON.stringify(await everything())).not.toContain(token.slice(3, 20));
+    expect(JSON.stringify(await allRows())).not.toContain(token.slice(3, 20));
     expect(await vault.json("GET", "/whoami", { token })).toMatchObject({ owner: "ann", admin: false, maxFileSize: 5 });
   });
 

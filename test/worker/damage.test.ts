@@ -1,6 +1,8 @@
 import { env } from "cloudflare:test";
 import { beforeEach, describe, expect, test } from "vitest";
 import { base64, bytesOf, expectBytes, KIB, MIB, noise, receive } from "./support/bytes.ts";
+import { crowd } from "./support/crowd.ts";
+import { snapshot } from "./support/snapshot.ts";
 import { send } from "./support/tus.ts";
 import { LONG, ok, refused, rows, useVault, vault } from "./support/vault.ts";
 
@@ -50,8 +52,11 @@ async function damagedFiles() {
 }
 
 describe("of three files of three extents each", () => {
+  const built = {};
   beforeEach(async () => {
+    if (built.restore) return built.restore();
     for (const fileId of [1, 2, 3]) await send(contentOf(fileId), EXTENT);
+    built.restore = await snapshot();
   });
 
   test.each([
@@ -126,7 +131,12 @@ test("verify checks that a protected file's objects are there and whole", async 
   expect(await damagedFiles()).toEqual([1, 3]);
 });
 
-test("verify is bounded in calls inside one file of many objects", async () => {
+test("verify goes through many files in batches", async () => {
+  await crowd(250);
+  expect((await vault.upkeep("verify")).map((batch) => batch.skipped.length)).toEqual([100, 100, 50]);
+});
+
+test.runIf(LONG)("verify is bounded in calls inside one file of many objects", async () => {
   await vault.upload("");
   // Keeps the appends from starting a pack.
   for (let count = 0; count < 210; count++) {

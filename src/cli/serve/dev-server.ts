@@ -6,7 +6,7 @@ import { createServer } from "node:net";
 import { join } from "node:path";
 import { createInterface } from "node:readline";
 import { stripVTControlCharacters } from "node:util";
-import { spawnWrangler, type WranglerConfig } from "../wrangler.ts";
+import { QUIET_WRANGLER, spawnWrangler, type WranglerConfig } from "../wrangler.ts";
 
 export const LOOPBACK = "127.0.0.1";
 
@@ -16,19 +16,14 @@ const END_WITH_PARENT = `data:text/javascript,process.on("disconnect",()=>proces
 function environment(folder: string): NodeJS.ProcessEnv {
   return {
     ...process.env,
-    // These three would keep link URLs on disk, or show the database to anyone on this machine with no token.
-    WRANGLER_WRITE_LOGS: "false",
+    ...QUIET_WRANGLER,
+    // These two would keep link URLs on disk, or show the database to anyone on this machine with no token.
     X_LOCAL_EXPLORER: "false",
     X_LOCAL_OBSERVABILITY: "false",
     // Otherwise a refusal waits until the whole body has been sent.
     WRANGLER_DISABLE_REQUEST_BODY_DRAINING: "true",
     // Servers on other folders have the same name, and must not be taken for this one.
     WRANGLER_REGISTRY_PATH: join(folder, ".wrangler", "registry"),
-    CLOUDFLARE_CF_FETCH_ENABLED: "false",
-    CLOUDFLARE_ENV: undefined,
-    WRANGLER_HIDE_BANNER: "true",
-    WRANGLER_SEND_METRICS: "false",
-    WRANGLER_SEND_ERROR_REPORTS: "false",
   };
 }
 

@@ -1,0 +1,124 @@
+// The isolate's heap and array buffers, read through the inspector, under 32 uploads and 64 downloads at once.
+import { randomBytes } from "node:crypto";
+import { once } from "node:events";
+import { type ClientRequest, type IncomingMessage, type OutgoingHttpHeaders, request } from "node:http";
+import { setTimeout as sleep } from "node:timers/promises";
+import { LOOPBACK } from "../../src/cli/serve/dev-server.ts";
+import { printHead, printRow } from "../compare.ts";
+import { FILES, KIB, MIB, randomFile, send, TUS, upload } from "./requests.ts";
+import { freePort, type Server, scratchFolder, startSeekvault } from "./servers.ts";
+
+const LOAD_MS = 60_000;
+const CHUNK = randomBytes(256 * KIB);
+/** A quarter of the clients are slow, and a quarter stall for good after a few megabytes. */
+const PACES = ["fast", "slow", "fast", "stalled"] as const;
+const STALL_AFTER_BYTES = 5 * MIB;
+
+interface Load {
+  server: Server;
+  sizeBytes: number;
+  signal: AbortSignal;
+  movedBytes: number;
+}
+
+type Pace = (typeof PACES)[number];
+
+async function keepPace(load: Load, pace: Pace, doneBytes: number, chunkBytes: number): Promise<void> {
+  load.movedBytes += chunkBytes;
+  if (pace === "slow") await sleep(chunkBytes / 200);
+  if (pace === "stalled" && doneBytes >= STALL_AFTER_BYTES) await sleep(2 * LOAD_MS, undefined, load);
+}
+
+async function answerOf(sending: ClientRequest): Promise<IncomingMessage> {
+  const [response] = (await once(sending, "response")) as [IncomingMessage];
+  if ((response.statusCode ?? 0) >= 300) throw new Error(`a request under load gave ${response.statusCode}`);
+  return response;
+}
+
+/** The kinds of upload take turns: raw with a length, chunked, a form, and tus. */
+async function uploadOnce(load: Load, pace: Pace, kind: number): Promise<void> {
+  const { server, sizeBytes, signal } = load;
+  let [url, method, before, after] = [server.url + FILES, "POST", "", ""];
+  let headers: OutgoingHttpHeaders = kind === 1 ? {} : { "Content-Length": sizeBytes };
+  if (kind === 2) {
+    [before, after] = [
+      '--form-boundary\r\nContent-Disposition: form-data; name="file"\r\n\r\n',
+      "\r\n--form-boundary--",
+    ];
+    const length = before.length + sizeBytes + after.length;
+    headers = { "Content-Type": "multipart/form-data; boundary=form-boundary", "Content-Length": length };
+  } else if (kind === 3) {
+    const created = await send("POST", `${server.url}/file-storage/uploads`, { ...TUS, "Upload-Length": sizeBytes });
+    [url, method, headers] = [
+      server.url + created.headers.location,
+      "PATCH",
+      { ...headers, ...TUS, "Upload-Offset": 0 },
+    ];
+  }
+  const sending = request(url, { method, headers, signal });
+  async function write(): Promise<void> {
+    sending.write(before);
+    for (let sent = 0; sent < sizeBytes; sent += CHUNK.length) {
+      if (!sending.write(CHUNK)) await once(sending, "drain");
+      await keepPace(load, pace, sent, CHUNK.length);
+    }
+    sending.end(after);
+  }
+  (await Promise.all([answerOf(sending), write()]))[0].resume();
+}
+
+async function downloadOnce(load: Load, pace: Pace, url: string): Promise<void> {
+  let received = 0;
+  for await (const { length } of await answerOf(request(url, { signal: load.signal }).end())) {
+    received += length;
+    await keepPace(load, pace, received, length);
+  }
+}
+
+async function peakUntil(signal: AbortSignal, inspectorPort: number): Promise<{ heap: number; buffers: number }> {
+  const options = { headers: { Origin: `http://${LOOPBACK}` } };
+  const socket = new WebSocket(`ws://${LOOPBACK}:${inspectorPort}/ws`, options as unknown as string[]);
+  await once(socket, "open");
+  let peak = { heap: 0, buffers: 0 };
+  socket.onmessage = ({ data }) => {
+    const { usedSize: heap, backingStorageSize: buffers } = JSON.parse(data).result ?? {};
+    if (heap + buffers > peak.heap + peak.buffers) peak = { heap, buffers };
+  };
+  for (let id = 1; !signal.aborted; id++) {
+    socket.send(JSON.stringify({ id, method: "Runtime.getHeapUsage" }));
+    await sleep(20);
+  }
+  socket.close();
+  if (peak.heap === 0) throw new Error("the inspector gave no heap usage");
+  return peak;
+}
+
+async function measure(sizeMib: number): Promise<void> {
+  using folder = scratchFolder();
+  const inspectorPort = await freePort();
+  await using server = await startSeekvault(folder.path, inspectorPort);
+  const stored = await upload(server, "-T", randomFile(folder.path, sizeMib));
+  const load: Load = { server, sizeBytes: sizeMib * MIB, signal: AbortSignal.timeout(LOAD_MS), movedBytes: 0 };
+
+  const clients = (count: number, run: (pace: Pace, kind: number) => Promise<void>) =>
+    Array.from({ length: count }, async (_, index) => {
+      try {
+        for (;;) await run(PACES[index % 4] ?? "fast", (index >> 2) % 4);
+      } catch (error) {
+        if (!load.signal.aborted) throw error;
+      }
+    });
+  const [{ heap, buffers }] = await Promise.all([
+    peakUntil(load.signal, inspectorPort),
+    ...clients(32, (pace, kind) => uploadOnce(load, pace, kind)),
+    ...clients(64, (pace) => downloadOnce(load, pace, stored)),
+  ]);
+  const cells = [heap + buffers, heap, buffers, load.movedBytes].map((bytes) => (bytes / 1e6).toFixed(0));
+  printRow(`${sizeMib} MiB`, ...cells, `100 ${heap + buffers < 100e6 ? "met" : "MISSED"}`);
+}
+
+export async function benchMemory(): Promise<void> {
+  const title = `The isolate's peak in ${LOAD_MS / 1000} s of 32 uploads and 64 downloads, in MB`;
+  printHead(title, "Files of", "Peak", "Heap", "Array buffers", "Moved", "Under");
+  for (const sizeMib of [256, 2560]) await measure(sizeMib);
+}

@@ -1,0 +1,218 @@
+// Each operation is run again and again, with its 1st call to R2 or D1 failing, then its 2nd, and so on.
+import { afterAll, describe, expect, test } from "vitest";
+import { base64, bytesOf, digest, expectBytes, KIB, MIB, noise, receive, streamOf } from "./support/bytes.ts";
+import { FORM, formOf } from "./support/form.ts";
+import { snapshot } from "./support/snapshot.ts";
+import { begin, create, join, patch, send, sendPart, tus } from "./support/tus.ts";
+import { HOUR_MS, LONG, masterKey, ok, refused, rows, useVault, vault } from "./support/vault.ts";
+
+useVault();
+
+const CONTENT = noise(300);
+const KEY = base64(noise(32));
+const lost = () => Promise.reject(new Error("Network connection lost."));
+
+const FAULTS = {
+  "before it takes effect": (index, at, run) => (index === at ? lost() : run()),
+  "with its reply lost": (index, at, run) => (index === at ? run().then(lost) : run()),
+  "with everything after it dead": (index, at, run) => (index < at ? run() : index === at ? run().then(lost) : lost()),
+};
+
+function failing(fault, at) {
+  let index = 0;
+  return { intercept: (_, run) => FAULTS[fault](index++, at, run) };
+}
+
+const uploadOf = (body, headers) => () => (options) =>
+  vault.fetch("POST", "/file", { body: body(), headers, ...options });
+
+const patchOf = (start, end) => async () => {
+  const url = await begin(300);
+  await patch(url, 0, CONTENT.slice(0, start));
+  return (options) => patch(url, start, CONTENT.slice(start, end), options);
+};
+
+/**
+ * Each sets the store up and gives the request. `again` is the answer to sending it once more after it has landed;
+ * an operation without one makes something new each time, so a client must look before it repeats it.
+ */
+const OPERATIONS = {
+  "a small upload": { setUp: uploadOf(() => CONTENT) },
+  "an upload of a streamed and a gathered extent": { setUp: uploadOf(() => formOf(noise(3.1 * MIB)), FORM) },
+  ...(LONG && { "a chunked upload of three pieces": { setUp: uploadOf(() => streamOf(noise(17 * MIB))) } }),
+  "creating an upload": { setUp: () => (options) => create(300, options) },
+  "a PATCH": { again: 409, setUp: patchOf(100, 200) },
+  "the last PATCH": { again: 409, setUp: patchOf(100, 300) },
+  "ending an upload": {
+    again: 404,
+    async setUp() {
+      const url = await sendPart(CONTENT);
+      return (options) => tus("DELETE", url, options);
+    },
+  },
+  "a concatenation": {
+    again: 201,
+    async setUp() {
+      const urls = [await sendPart(noise(10)), await sendPart(CONTENT)];
+      return (options) => join(urls, options);
+    },
+  },
+  ...Object.fromEntries(
+    Object.entries({
+      "an append": [undefined, "POST", "/append", { body: "more" }],
+      "an append at an offset": [409, "POST", "/append?offset=300", { body: "more" }],
+      "a delete": [404, "DELETE", ""],
+      protecting: [403, "PUT", "/protection", { json: { key: KEY } }],
+    }).map(([name, [again, method, path, request]]) => {
+      const send = (options) => vault.fetch(method, `/file/1${path}`, { ...request, ...options });
+      return [name, { again, setUp: () => vault.upload(CONTENT).then(() => send) }];
+    }),
+  ),
+  rotation: {
+    again: 200,
+    async setUp() {
+      await vault.upload(CONTENT, { headers: { "File-Key": KEY } });
+      vault.vars.MASTER_KEYS = `${masterKey("k2")},${masterKey("k1")}`;
+      return (options) => vault.fetch("POST", "/admin/rotate", options);
+    },
+  },
+  "a sweep that packs": {
+    again: 200,
+    async setUp() {
+      await send(CONTENT, 150);
+      return (options) => vault.fetch("POST", "/admin/sweep", options);
+    },
+  },
+  "a sweep that expires and deletes": {
+    again: 200,
+    async setUp() {
+      for (const content of [CONTENT, "deleted"]) await vault.upload(content);
+      await vault.fetch("DELETE", "/file/2");
+      await sendPart(CONTENT);
+      await rows("UPDATE uploads SET expires_at = 0");
+      await rows("UPDATE contents SET changed_at = changed_at - ? WHERE state = 'retired'", 25 * HOUR_MS);
+      return (options) => vault.fetch("POST", "/admin/sweep", options);
+    },
+  },
+};
+
+/** All that users can see: each file with its bytes, and each upload's progress. */
+async function visible() {
+  const files = [];
+  for (const { fileId, protected: locked } of await vault.list()) {
+    files.push({ fileId, locked, hash: digest(await vault.read(fileId, { headers: { "File-Key": KEY } })) });
+  }
+  const contents = await rows(`SELECT c.size, c.master_key_id, u.length FROM contents c
+    LEFT JOIN uploads u ON u.content = c.uid WHERE c.state = 'live' AND u.expires_at IS NOT 0 ORDER BY 1, 3`);
+  return JSON.stringify({ files, contents });
+}
+
+let cases = 0;
+afterAll(() => LONG && console.log(`${cases} faults in ${Object.keys(OPERATIONS).length} operations`));
+
+test.each(Object.keys(OPERATIONS))("%s loses nothing to any fault", async (name) => {
+  const { setUp, again } = OPERATIONS[name];
+  const request = await setUp();
+  const restore = await snapshot();
+  const before = await visible();
+  const sound = await request();
+  const after = await visible();
+  expect(sound.ok).toBe(true);
+  if (!name.includes("sweep")) expect(after).not.toBe(before);
+
+  for (const fault of Object.keys(FAULTS)) {
+    for (const [at, { to }] of sound.calls.entries()) {
+      const where = `call ${at + 1} (${to}) failing ${fault}`;
+      cases++;
+      await restore();
+      const response = await request(failing(fault, at));
+      if (!response.ok) {
+        expect([response.status, response.headers.has("Retry-After")], where).toEqual([503, true]);
+        const state = await visible();
+        // Only when D1 stays out of reach can a write that was not acknowledged have landed.
+        expect(fault.endsWith("dead") ? [before, after] : [before], where).toContain(state);
+        if (state === before) expect((await request()).status, where).toBe(sound.status);
+        else if (again) expect((await request()).status, where).toBe(again);
+      }
+      await vault.expectNoGarbage();
+      expect(await visible(), where).toBe(after);
+    }
+  }
+});
+
+describe("a download", () => {
+  const content = noise(900 * KIB);
+
+  test("gives the right bytes or fails visibly, whichever call fails", async () => {
+    await send(content, 300 * KIB);
+    for (const at of [0, 1, 2, 3]) {
+      for (const fault of Object.keys(FAULTS)) {
+        const response = await vault.fetch("GET", "/file/1", failing(fault, at));
+        const dead = fault.endsWith("dead");
+        if (dead && at < 2) await refused(response, 503, "storage_unavailable");
+        else {
+          const { bytes, broken } = await receive(await ok(response));
+          expect(broken).toBe(dead);
+          expectBytes(bytes, dead ? content.slice(0, (at - 1) * 300 * KIB) : content);
+        }
+      }
+    }
+  });
+
+  test("is resumed each time R2 breaks off in mid-object", async () => {
+    await vault.upload(content);
+    async function intercept(call, run) {
+      if (call.to !== "get") return run();
+      const bytes = await (await run()).bytes();
+      const chunks = [bytes.slice(0, 300 * KIB)];
+      function pull(controller) {
+        if (chunks.length > 0) return controller.enqueue(chunks.pop());
+        if (bytes.length > 300 * KIB) return controller.error(new Error("Network connection lost."));
+        controller.close();
+        controller.byobRequest?.respond(0);
+      }
+      return { body: new ReadableStream({ type: "bytes", pull }) };
+    }
+    const response = await vault.fetch("GET", "/file/1", { intercept });
+    expectBytes(await response.bytes(), content);
+    expect(response.calls.filter((call) => call.to === "get")).toHaveLength(4);
+  });
+});
+
+test("a put that lands after it was given up is still swept away", async () => {
+  let late = () => expect.unreachable();
+  let puts = 0;
+  function intercept(call, run) {
+    if (call.to !== "put" || puts++ > 0) return run();
+    late = run;
+    return lost();
+  }
+  await vault.upload(CONTENT, { intercept });
+  await late();
+  await vault.expectNoGarbage();
+  expectBytes(await vault.read(1), CONTENT);
+});
+
+test("a commit that arrives after its request gave up changes nothing", async () => {
+  await vault.upload(CONTENT);
+  const delayed = [];
+  function intercept(call, run) {
+    if (!call.statements?.[0].text.startsWith("INSERT INTO guards")) return run();
+    delayed.push(run);
+    return lost();
+  }
+  await refused(vault.fetch("POST", "/file/1/append", { body: "late", intercept }), 503, "storage_unavailable");
+  await expect(delayed[0]()).rejects.toThrow("guard_failed");
+  await vault.append(1, "next");
+  expectBytes(await vault.read(1), bytesOf(CONTENT, "next"));
+});
+
+test.each([
+  ["D1_ERROR: no such table: files: SQLITE_ERROR", "misconfigured", /apply the D1 migrations/],
+  ["D1_ERROR: Exceeded maximum DB size", "misconfigured", /database is full/],
+  ["D1_ERROR: D1 DB is overloaded. Too many requests queued.", "storage_unavailable", /try again/],
+])("%s is explained, and not tried again", async (message, code, detail) => {
+  const response = await vault.fetch("GET", "/file/1", { intercept: () => Promise.reject(new Error(message)) });
+  expect(await refused(response, 503, code)).toMatch(detail);
+  expect(response.calls).toHaveLength(1);
+});
