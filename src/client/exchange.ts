@@ -19,6 +19,9 @@ interface Outgoing {
 /** The system's codes, as Node gives them, for a connection that was never made. */
 const NOT_CONNECTED = /^(ECONNREFUSED|ENOTFOUND|EAI_AGAIN|E(HOST|NET)UNREACH|UND_ERR_CONNECT_TIMEOUT)$|CERT|SSL|TLS/;
 
+/** Browsers and Workers cannot send a stream with its length, so there a body is gathered first. */
+export const STREAMS_BODIES = Boolean(globalThis.process?.versions?.node) && !("WebSocketPair" in globalThis);
+
 export class Exchange {
   readonly #url: string;
   readonly #timeoutMs: number;
@@ -40,7 +43,7 @@ export class Exchange {
     const init: RequestInit = { method, headers, signal: this.#signal, redirect: "manual" };
     return this.watch(async () => {
       if (typeof body !== "object") return send(this.#url, { ...init, body });
-      if (globalThis.process?.versions?.node && !("WebSocketPair" in globalThis)) {
+      if (STREAMS_BODIES) {
         const streamed = { body: this.#counted(body), duplex: "half", redirect: "error", window: null } as const;
         return send(this.#url, { ...init, ...streamed, headers: { ...headers, "Content-Length": String(body.size) } });
       }

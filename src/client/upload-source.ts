@@ -1,7 +1,7 @@
 // Whatever can be uploaded, as something that gives the bytes from an offset again when a request has to be repeated.
 import type { RandomAccessSource } from "../crypto/sources/source.ts";
 import { SeekvaultError } from "./errors.ts";
-import type { Payload } from "./exchange.ts";
+import { type Payload, STREAMS_BODIES } from "./exchange.ts";
 
 export type Content = Blob | Uint8Array | ArrayBuffer | string;
 export type UploadContent = Content | RandomAccessSource | ReadableStream<Uint8Array> | AsyncIterable<Uint8Array>;
@@ -29,10 +29,13 @@ export function sourceOf(content: UploadContent): UploadSource {
   if (typeof content === "object" && !(content instanceof Blob)) {
     if ("getReader" in content) return fromChunks(chunksOf(content));
     if (Symbol.asyncIterator in content) return fromChunks(content[Symbol.asyncIterator]());
-    if ("stream" in content) return fromRanges(content.size, async (start, end) => content.stream({ start, end }));
+    if ("stream" in content) {
+      const largestBytes = STREAMS_BODIES ? Infinity : HELD_BYTES;
+      return fromRanges(content.size, largestBytes, async (start, end) => content.stream({ start, end }));
+    }
   }
   const blob = blobOf(content);
-  return fromRanges(blob.size, async (start, end) => {
+  return fromRanges(blob.size, Infinity, async (start, end) => {
     // A browser reports a file that has changed on the disk as a network error, unless it is read first.
     await blob
       .slice(start, start + 1)
@@ -44,11 +47,15 @@ export function sourceOf(content: UploadContent): UploadSource {
   });
 }
 
-function fromRanges(size: number, read: (start: number, end: number) => Promise<Payload["content"]>): UploadSource {
+function fromRanges(
+  size: number,
+  largestBytes: number,
+  read: (start: number, end: number) => Promise<Payload["content"]>,
+): UploadSource {
   return {
     size,
     async slice(start, limitBytes) {
-      const end = Math.min(size, start + limitBytes);
+      const end = Math.min(size, start + limitBytes, start + largestBytes);
       return { size: end - start, content: start < end ? await read(start, end) : new Blob() };
     },
   };

@@ -1,4 +1,7 @@
+import { execFile } from "node:child_process";
 import { createHash, randomBytes, randomUUID } from "node:crypto";
+import { readFileSync } from "node:fs";
+import { promisify } from "node:util";
 import { afterAll, beforeAll, beforeEach, describe, expect, test } from "vitest";
 import { type Retry, SeekvaultClient } from "../../src/client/index.ts";
 import { encryptTink, openTink } from "../../src/crypto/index.ts";
@@ -268,4 +271,15 @@ test("issues a ticket through a fetch of the caller's", async () => {
   expect((await page.createTicket(fileId)).url).toBe(`/file-storage/file/${fileId}`);
   expect(cookie).toMatch(/^seekvault_ticket=/);
   await expect(page.revokeTickets()).resolves.toBeUndefined();
+});
+
+test("the examples in docs/client.md print what their comments say", async () => {
+  const blocks = readFileSync("docs/client.md", "utf8").split("```js\n").slice(1);
+  const env = { SEEKVAULT_URL: server.url };
+  expect(blocks).not.toEqual([]);
+  for (const [code] of blocks.map((block) => block.split("```"))) {
+    const script = code.replace(/"seekvault\/(\w+)"/g, '"./src/$1/index.ts"');
+    const { stdout } = await promisify(execFile)(process.execPath, ["--input-type=module", "-e", script], { env });
+    expect(stdout.trim().split("\n")).toEqual(code.match(/(?<=; \/\/ ).*/g));
+  }
 });

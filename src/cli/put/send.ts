@@ -4,7 +4,7 @@ import { hasCode } from "../../client/errors.ts";
 import { type FileInfo, type Secret, type SeekvaultClient, SeekvaultError } from "../../client/index.ts";
 import { spentChunkCollector } from "../crypt/collector.ts";
 import { inParallel } from "../remote/in-parallel.ts";
-import { type Journal, JournalInUse, journalIfPossible } from "../remote/journal.ts";
+import { type Journal, JournalInUse, journalIfPossible, pruneJournals } from "../remote/journal.ts";
 import { print, tryItem } from "../report.ts";
 import { Progress } from "../terminal/progress.ts";
 import { type ContentOptions, openContent } from "./content.ts";
@@ -67,6 +67,7 @@ export class Sending {
       this.#progress.stop();
     }
     if (stored === paths.length) for (const journal of this.#finished) journal.remove();
+    pruneJournals();
   }
 
   #nameOf(path: string): string | undefined {

@@ -1,5 +1,5 @@
 import { createHash } from "node:crypto";
-import { mkdirSync, rmSync } from "node:fs";
+import { mkdirSync, readdirSync, rmSync, statSync } from "node:fs";
 import { join } from "node:path";
 import { DatabaseSync } from "node:sqlite";
 import { notify } from "../report.ts";
@@ -9,6 +9,7 @@ const SQLITE_BUSY = 5;
 const SQLITE_DAMAGED = [11, 26];
 /** Long enough for a run that was just killed to be gone. */
 const LOCK_WAIT_MS = 2000;
+const STALE_MS = 90 * 24 * 3600_000;
 
 export class JournalInUse extends Error {}
 
@@ -74,6 +75,18 @@ export class Journal<Entry> {
   remove(): void {
     if (this.#db.isOpen) this.#db.close();
     rmSync(this.#path, { force: true });
+  }
+}
+
+/** Removes the notes of transfers that nobody came back to. A followed log's is kept however long it rests. */
+export function pruneJournals(): void {
+  try {
+    for (const name of readdirSync(stateFolder())) {
+      const path = join(stateFolder(), name);
+      if (/^(put|get)-[0-9a-f]{64}/.test(name) && statSync(path).mtimeMs < Date.now() - STALE_MS) rmSync(path);
+    }
+  } catch {
+    // There are none yet, or another run is removing them.
   }
 }
 
