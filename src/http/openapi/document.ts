@@ -46,7 +46,7 @@ function operationObject({ route, id, summary, description, parameters, body, an
 }
 
 /** `root` is the path that the routes are mounted under. */
-export function openApiDocument(routes: readonly Route[], root: string) {
+export function openApiDocument(routes: readonly Route[], root: string): object {
   const paths: Record<string, Record<string, unknown>> = {};
   for (const section of SECTIONS) {
     for (const endpoint of endpointsIn(section, routes)) {

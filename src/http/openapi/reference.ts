@@ -123,7 +123,8 @@ export function referenceBody(routes: readonly Route[], origin: string, root: st
       <main>
         <h1>API reference</h1>
         ${INTRODUCTION.map((paragraph) => html`<p>${prose(paragraph)}</p>`)}
-        <pre class="command">curl -H "Authorization: Bearer $TOKEN" -F file=@photo.jpg ${origin}${root}${API}/file</pre>
+        <pre class="command">curl -H "Authorization: Bearer $TOKEN" \\
+  -F file=@photo.jpg ${origin}${root}${API}/file</pre>
         ${parts}${modelsPart()}${errorsPart()}
       </main>
     </div>`;
