@@ -19,7 +19,11 @@ export default defineConfig({
     hookTimeout: 120_000,
     maxWorkers: 2,
     projects: [
-      { extends: true, plugins: [workerd], test: { name: "workerd", include: ["test/{worker,crypto}/**/*.test.ts"] } },
+      {
+        extends: true,
+        plugins: [workerd],
+        test: { name: "workerd", isolate: false, include: ["test/{worker,crypto}/**/*.test.ts"] },
+      },
       { extends: true, test: { name: "node", include: ["test/{crypto,node,e2e}/**/*.test.ts"] } },
     ],
   },

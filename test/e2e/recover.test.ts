@@ -5,7 +5,6 @@ import * as fs from "node:fs";
 import { join } from "node:path";
 import { DatabaseSync } from "node:sqlite";
 import { afterAll, beforeAll, expect, test } from "vitest";
-import { addRecover } from "../../src/cli/recover/command.ts";
 import { filesUnder, STATE } from "../../src/cli/serve/data-folder.ts";
 import { QUIET_WRANGLER, spawnWrangler } from "../../src/cli/wrangler.ts";
 import { runVerb } from "../node/run-verb.ts";
@@ -50,10 +49,9 @@ let masterKeys = "";
 const without = (...ids) =>
   Object.fromEntries(Object.entries(expected).filter(([name]) => !ids.some((id) => NAMES[id - 1][1] === name)));
 
-const inProcess = (args, env) => runVerb(addRecover, args, env);
 const asCommand = (args, env) => spawnSync(process.execPath, [BIN, ...args], { env, encoding: "utf8" });
 
-async function recover(args, { env = SECRETS, out = join(fresh(), "deep", "out"), json = true, by = inProcess } = {}) {
+async function recover(args, { env = SECRETS, out = join(fresh(), "deep", "out"), json = true, by = runVerb } = {}) {
   const temporary = fresh();
   const run = await by(["recover", ...args, "--out", out, ...(json ? ["--json"] : [])], {
     MASTER_KEYS: masterKeys,
@@ -156,8 +154,8 @@ test("protected files are listed, and a second run adds them without writing the
   expect(first.status).toBe(1);
   expect(first.files).toEqual(without(2, 3));
   expect(first.stderr.trim().split("\n")).toEqual([
-    expect.stringMatching(/^File 2 "passphrase.txt" .* not the passphrase/),
-    expect.stringMatching(/^File 3 "key.txt" .* SEEKVAULT_KEY$/),
+    expect.stringMatching(/^seekvault: file 2 "passphrase.txt": .* not the passphrase/),
+    expect.stringMatching(/^seekvault: file 3 "key.txt": .* SEEKVAULT_KEY$/),
   ]);
   expect(first.stdout).toContain("Recovered 15 of 17 files");
   expect(first.stdout).not.toContain("\u2028");
@@ -231,7 +229,7 @@ test.each([
   [/both --catalog and --objects/, ["--catalog", at("catalog.sql")]],
   [/--out is inside/, LOCAL, { out: at("data", "out") }],
 ])("refuses with %s, and makes no folder", async (message, args, options) => {
-  const { status, stderr, out } = await recover(args, options);
+  const { status, stderr, out } = await recover(args, { ...options, json: false });
   expect(stderr).toMatch(message);
   expect(status).toBeGreaterThan(0);
   expect(fs.existsSync(out)).toBe(false);

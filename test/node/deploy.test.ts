@@ -5,7 +5,6 @@ import { createServer } from "node:http";
 import { dirname, resolve } from "node:path";
 import { parseEnv } from "node:util";
 import { expect, onTestFinished, test, vi } from "vitest";
-import { addDeploy } from "../../src/cli/deploy/command.ts";
 import { readSettings } from "../../src/settings.ts";
 import { Keyring } from "../../src/store/keyring.ts";
 import { scratchFolder } from "./crypt-scratch.ts";
@@ -59,7 +58,7 @@ async function cloudflare(state = {}, health = { status: "ok" }) {
       writeFileSync(path, text);
     },
     deploy: (args = [], env = {}) =>
-      runVerb(addDeploy, ["deploy", ...args], { ...settings, CLOUDFLARE_ACCOUNT_ID: undefined, ...env }),
+      runVerb(["deploy", ...args], { ...settings, CLOUDFLARE_ACCOUNT_ID: undefined, ...env }),
   };
 }
 
@@ -123,7 +122,7 @@ test("a database that has files gets a Worker only with their master key", async
 test.each([
   [/wrangler login/, { accounts: null }],
   [/a1 \(One\) or a2 \(Two\)/, { accounts: ["One", "Two"].map((name, index) => ({ id: `a${index + 1}`, name })) }],
-  [/cannot tell .* \[code: 10000\]$/, { ...withWorker(), fails: "secret list" }],
+  [/cannot tell .* \[code: 10000\]$/m, { ...withWorker(), fails: "secret list" }],
   [/cannot tell .* could not be read/, { ...withWorker(), answers: { "secret list": "Done!" } }],
   [/Worker "seekvault" is some other program/, withWorker({ secrets: {}, bindings: [] })],
   [/another bucket or database/, withWorker({ bindings: [{ ...BUCKET, bucket_name: "mine" }, DB] })],

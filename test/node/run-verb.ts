@@ -1,29 +1,22 @@
-import { Command } from "commander";
 import { vi } from "vitest";
+import { createProgram } from "../../src/cli/program.ts";
+import { reportFailure } from "../../src/cli/report.ts";
 
-/** Runs one verb in this process, which saves starting Node for each case. `add` registers it. */
-export async function runVerb(add, args, env) {
-  const result = { status: 0, stdout: "", stderr: "" };
-  const into = (stream) => (text) => {
-    result[stream] += `${text}\n`;
-  };
-  const spies = [
-    vi.spyOn(console, "log").mockImplementation(into("stdout")),
-    vi.spyOn(console, "error").mockImplementation(into("stderr")),
-  ];
+/** Runs the command in this process, which saves starting Node for each case. */
+export async function runVerb(args, env) {
+  const output = { stdout: "", stderr: "" };
+  const spies = Object.keys(output).map((stream) =>
+    vi.spyOn(process[stream], "write").mockImplementation((text, done) => {
+      output[stream] += text;
+      done?.();
+      return true;
+    }),
+  );
   for (const [name, value] of Object.entries(env)) vi.stubEnv(name, value);
-  try {
-    const program = new Command().exitOverride().configureOutput({ writeErr: () => {} });
-    add(program);
-    await program.parseAsync(args, { from: "user" });
-    result.status = process.exitCode ?? 0;
-  } catch (error) {
-    result.stderr += error.message;
-    result.status = 1;
-  } finally {
-    process.exitCode = undefined;
-    vi.unstubAllEnvs();
-    for (const spy of spies) spy.mockRestore();
-  }
-  return result;
+  await createProgram().parseAsync(args, { from: "user" }).catch(reportFailure);
+  const status = process.exitCode ?? 0;
+  process.exitCode = undefined;
+  vi.unstubAllEnvs();
+  for (const spy of spies) spy.mockRestore();
+  return { status, ...output };
 }

@@ -1,6 +1,5 @@
 /** What a Cloudflare account has. Nothing is taken to be absent unless wrangler says exactly that. */
 import * as z from "zod";
-import { safeText } from "../terminal/safe-text.ts";
 import { type WranglerCli, WranglerFailure } from "./wrangler-cli.ts";
 
 const NAMED = z.object({ name: z.string() });
@@ -28,10 +27,10 @@ export async function chooseAccount(wrangler: WranglerCli): Promise<string> {
   const user = z.object({ accounts: z.array(NAMED.extend({ id: z.string().regex(/^\w+$/) })) });
   const { accounts } = await wrangler.json(user, "whoami", "--json").catch((error) => {
     if (!says(error, /"loggedIn": ?false/)) throw error;
-    throw new Error('not logged in to Cloudflare; run "npx wrangler login", or set CLOUDFLARE_API_TOKEN');
+    throw new Error("not logged in to Cloudflare; run `npx wrangler login`, or set CLOUDFLARE_API_TOKEN");
   });
   if (accounts[0] && accounts.length === 1) return accounts[0].id;
-  const choices = accounts.map(({ id, name }) => `${id} (${safeText(name)})`).join(" or ");
+  const choices = accounts.map(({ id, name }) => `${id} (${name})`).join(" or ");
   throw new Error(`set CLOUDFLARE_ACCOUNT_ID to the account to deploy to${choices && `: ${choices}`}`);
 }
 

@@ -1,15 +1,15 @@
 import { type Command, InvalidArgumentError, Option } from "commander";
-import { safeJson, safeText } from "../terminal/safe-text.ts";
+import { addVerb } from "../remote/arguments.ts";
+import { print } from "../report.ts";
 import { withScratchFolder } from "../terminal/scratch.ts";
 import type { Deployment, Target } from "./deploy.ts";
 
 interface DeployOptions extends Target {
   dryRun?: boolean;
-  json?: boolean;
 }
 
-const EXAMPLES = `
-Log in first with "npx wrangler login", or set CLOUDFLARE_API_TOKEN. Run it
+const HELP = `
+Log in first with \`npx wrangler login\`, or set CLOUDFLARE_API_TOKEN. Run it
 again, with the same flags, to upgrade: it never replaces a secret.
 
 Examples:
@@ -22,14 +22,16 @@ function parseName(text: string): string {
   throw new InvalidArgumentError("Give 3 to 63 lower-case letters, digits and inner hyphens.");
 }
 
-function print({ url, answering, newSecrets, secretsFile }: Deployment, { plan }: Target): void {
-  if (url === null) console.log("Seekvault is deployed, with no workers.dev address.");
-  else if (answering) console.log(`Seekvault is at ${safeText(url)}.`);
-  else console.log(`Seekvault is deployed to ${safeText(url)}, but does not answer yet; a new name takes minutes.`);
-  if (newSecrets.includes("MASTER_KEYS")) console.log(`Back up ${secretsFile} now: no file opens without it.`);
-  if (newSecrets.includes("ADMIN_TOKEN")) console.log(`Give "seekvault login" the ADMIN_TOKEN in ${secretsFile}.`);
-  if (plan === "free")
-    console.log("The free plan has CPU time for small files only. On Workers Paid, add --plan paid.");
+function describe({ url, answering, newSecrets, secretsFile }: Deployment, { plan }: Target): string[] {
+  const lines: string[] = [];
+  if (url === null) lines.push("Seekvault is deployed, with no workers.dev address.");
+  else if (answering) lines.push(`Seekvault is at ${url}`);
+  else lines.push(`Seekvault is deployed to ${url} but does not answer yet; a new name can take minutes.`);
+  if (newSecrets.includes("MASTER_KEYS")) lines.push(`Back up ${secretsFile} now: no file opens without it.`);
+  if (newSecrets.includes("ADMIN_TOKEN"))
+    lines.push(`Then run \`seekvault login ${url ?? "URL"}\` with the saved ADMIN_TOKEN.`);
+  if (plan === "free") lines.push("The free plan has CPU time for small files only. On Workers Paid, add --plan paid.");
+  return lines;
 }
 
 async function run(options: DeployOptions): Promise<void> {
@@ -41,19 +43,21 @@ async function run(options: DeployOptions): Promise<void> {
     const wrangler = new WranglerCli(folder);
     if (!options.dryRun) {
       const deployment = await deploy(wrangler, options);
-      return options.json ? console.log(safeJson(deployment)) : print(deployment, options);
+      return print(deployment, describe(deployment, options));
     }
     const { steps, config, build } = await rehearse(wrangler, options);
-    if (options.json) return console.log(safeJson({ steps, config }));
-    console.log(steps.map((step, index) => `${index + 1}. ${step}`).join("\n"));
-    console.log(`\nNothing was changed. The Worker builds:\n\n${build.trim()}`);
+    const numbered = steps.map((step, index) => `${index + 1}. ${step}`);
+    await print({ steps, config }, [
+      ...numbered,
+      "",
+      "Nothing was changed. The Worker builds:",
+      ...build.trim().split(/\r?\n/),
+    ]);
   });
 }
 
 export function addDeploy(program: Command): void {
-  program
-    .command("deploy")
-    .description("put a store on Cloudflare, or upgrade it")
+  addVerb(program, "deploy", "put a store on Cloudflare, or upgrade it", HELP)
     .option("--name <name>", "of the Worker, its bucket and its database", parseName, "seekvault")
     .addOption(
       new Option("--plan <plan>", "the account's Workers plan; paid raises the limits")
@@ -61,7 +65,5 @@ export function addDeploy(program: Command): void {
         .default("free"),
     )
     .option("--dry-run", "print the steps and build the Worker, with no login")
-    .option("--json", "print the result as JSON")
-    .addHelpText("after", EXAMPLES)
     .action(run);
 }

@@ -1,6 +1,6 @@
 /** Looks first, then changes. Every step can be repeated, so a run that stopped anywhere is finished by the next. */
 import { setTimeout as sleep } from "node:timers/promises";
-import { safeText } from "../terminal/safe-text.ts";
+import { notify } from "../report.ts";
 import {
   type Binding,
   chooseAccount,
@@ -56,7 +56,7 @@ async function answers(url: string): Promise<boolean> {
     const body = await response?.json().catch(() => undefined);
     if (body?.status === "ok") return true;
     if (body?.code === "misconfigured") {
-      throw new Error(`the Worker is at ${url}, but refuses to run: ${safeText(String(body.detail))}`);
+      throw new Error(`the Worker is at ${url}, but refuses to run: ${body.detail}`);
     }
     if (attempt === HEALTH_ATTEMPTS) return false;
     await sleep(HEALTH_WAIT_MS);
@@ -69,31 +69,31 @@ export async function deploy(wrangler: WranglerCli, { name, plan }: Target): Pro
   const account = await chooseAccount(wrangler);
   wrangler.configure({ ...config, account_id: account });
 
-  console.error(`Looking for "${name}" in the account ${account}…`);
+  notify(`looking for "${name}" in the account ${account}`);
   const bindings = await workerBindings(wrangler, name);
   const databases = await listDatabases(wrangler);
   if (bindings) requireOurs(name, bindings, databases);
   const found = databases.find((database) => database.name === name);
   if (bindings && !found) {
-    const remedy = `run "npx wrangler d1 create ${name}" and import your backup, as docs/operations.md says`;
+    const remedy = `run \`npx wrangler d1 create ${name}\` and import your backup, as docs/operations.md says`;
     throw new Error(`the Worker's database "${name}" is gone; ${remedy}`);
   }
   const newSecrets = SECRET_NAMES.filter((secret) => !bindings?.some((binding) => binding.name === secret));
   const path = secretsPath(account, name);
   if (found && newSecrets.includes("MASTER_KEYS")) await requireSavedKeys(path, await masterKeysInUse(wrangler, name));
 
-  console.error((await ensureBucket(wrangler, name)) ? "Made the bucket." : "The bucket is there.");
+  notify((await ensureBucket(wrangler, name)) ? "made the bucket" : "the bucket is there");
   const { uuid } = found ?? (await createDatabase(wrangler, name));
-  console.error(found ? "The database is there." : "Made the database.");
+  notify(found ? "the database is there" : "made the database");
   const d1_databases = config.d1_databases.map((db) => ({ ...db, database_id: uuid }));
   wrangler.configure({ ...config, account_id: account, d1_databases });
 
   // Before the code, which needs the new tables from its first request on.
   await wrangler.run("d1", "migrations", "apply", "DB", "--remote");
-  console.error("The database is migrated.");
+  notify("the database is migrated");
 
   const secrets = obtainSecrets(path, newSecrets);
-  if (newSecrets.length > 0) console.error(`${newSecrets.join(" and ")}: saved in ${path}`);
+  if (newSecrets.length > 0) notify(`${newSecrets.join(" and ")}: saved in ${path}`);
 
   const url = (await wrangler.deploy(secrets)).find((target) => /^https?:\/\//.test(target)) ?? null;
   const secretsFile = newSecrets.length > 0 ? path : null;
@@ -108,6 +108,7 @@ export async function rehearse(wrangler: WranglerCli, { name, plan }: Target) {
   const steps = [
     "Find the account: wrangler whoami",
     `See what the Worker "${name}" has, or stop: wrangler secret list, deployments status, versions view`,
+    `See whether the database "${name}" has files, and under which key: wrangler d1 list, d1 execute`,
     `Make the bucket unless it is there: wrangler r2 bucket create ${name}`,
     `Make the database unless it is there: wrangler d1 create ${name}`,
     "Migrate the database: wrangler d1 migrations apply DB --remote",

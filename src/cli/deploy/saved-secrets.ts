@@ -6,7 +6,6 @@ import { parseEnv } from "node:util";
 import { Keyring } from "../../store/keyring.ts";
 import { configFolder } from "../terminal/config-folder.ts";
 import { fileError } from "../terminal/file-error.ts";
-import { safeJson } from "../terminal/safe-text.ts";
 
 const GENERATORS = {
   MASTER_KEYS: () => `k1:${randomBytes(32).toString("base64")}`,
@@ -36,7 +35,7 @@ export async function requireSavedKeys(path: string, needed: { id: string; check
   const lacking = needed.filter(({ id, check }) => !keys.some((key) => key.id === id && key.check === check));
   if (lacking.length === 0) return;
   throw new Error(
-    `the database holds files under the master key ${lacking.map(({ id }) => safeJson(id)).join(" and ")}, ` +
+    `the database holds files under the master key ${lacking.map(({ id }) => `"${id}"`).join(" and ")}, ` +
       `and a new key would not open them; put your MASTER_KEYS=… line in ${path}, and run this again`,
   );
 }

@@ -4,7 +4,6 @@ import { join } from "node:path";
 import { text } from "node:stream/consumers";
 import { stripVTControlCharacters } from "node:util";
 import * as z from "zod";
-import { safeText } from "../terminal/safe-text.ts";
 import { QUIET_WRANGLER, spawnWrangler, type WranglerConfig } from "../wrangler.ts";
 
 const DEPLOYED = z.object({ type: z.literal("deploy"), version_id: z.string(), targets: z.array(z.string()) });
@@ -12,13 +11,13 @@ const DEPLOYED = z.object({ type: z.literal("deploy"), version_id: z.string(), t
 /** On one line, and without what came before the error if that is marked. With `--json` it is not. */
 function reasonIn(output: string): string {
   const plain = stripVTControlCharacters(output).replace(/^.*?\[ERROR\]/s, "");
-  return safeText(
-    plain
-      .replace(/If you think this is a bug.*/s, "")
-      .replace(/\s+/g, " ")
-      .trim(),
-  );
+  return plain
+    .replace(/If you think this is a bug.*/s, "")
+    .replace(/\s+/g, " ")
+    .trim();
 }
+
+const nameOf = (args: string[]) => `\`wrangler ${args.slice(0, 2).join(" ")}\``;
 
 export class WranglerFailure extends Error {}
 
@@ -42,7 +41,7 @@ export class WranglerCli {
     const outputs = [child.stdout, child.stderr].map((stream) => (stream ? text(stream) : ""));
     const [[code], stdout = "", stderr = ""] = await Promise.all([once(child, "close"), ...outputs]);
     if (code === 0) return stripVTControlCharacters(stdout);
-    throw new WranglerFailure(`"wrangler ${args.slice(0, 2).join(" ")}" failed: ${reasonIn(stdout + stderr)}`);
+    throw new WranglerFailure(`${nameOf(args)} failed: ${reasonIn(stdout + stderr)}`);
   }
 
   /** An answer of any other shape is an error, never an empty list. */
@@ -52,7 +51,7 @@ export class WranglerCli {
       // A notice, such as that a proxy is in use, can come first.
       return shape.parse(JSON.parse(output.slice(output.search(/^[[{]/m))));
     } catch (cause) {
-      throw new Error(`"wrangler ${args.slice(0, 2).join(" ")}" gave an answer that could not be read`, { cause });
+      throw new Error(`${nameOf(args)} gave an answer that could not be read`, { cause });
     }
   }
 
@@ -66,7 +65,7 @@ export class WranglerCli {
     const lines = existsSync(this.#outputFile) ? readFileSync(this.#outputFile, "utf8").trim().split("\n") : [];
     const done = lines.map((line) => DEPLOYED.safeParse(JSON.parse(line)).data).find(Boolean);
     if (code === 0 && done) return done.targets;
-    throw new Error('"wrangler deploy" did not finish; mend what it says above, and run this again');
+    throw new Error("`wrangler deploy` did not finish; mend what it says above, and run this again");
   }
 
   #spawn(args: string[], stdio: ("ignore" | "inherit" | "pipe" | number)[]) {

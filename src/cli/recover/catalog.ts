@@ -1,4 +1,4 @@
-import { copyFileSync, rmSync, statSync } from "node:fs";
+import { chmodSync, copyFileSync, rmSync, statSync } from "node:fs";
 import { DatabaseSync, type StatementSync } from "node:sqlite";
 import type { Sql } from "../../store/sql.ts";
 import { fileError } from "../terminal/file-error.ts";
@@ -26,7 +26,10 @@ export class Catalog {
       for (const suffix of ["", "-wal"]) {
         rmSync(to + suffix, { force: true });
         try {
-          if (look(suffix)) copyFileSync(from + suffix, to + suffix);
+          if (!look(suffix)) continue;
+          copyFileSync(from + suffix, to + suffix);
+          // The copy of a read-only backup would be read-only too.
+          chmodSync(to + suffix, 0o600);
         } catch (error) {
           throw fileError("make a temporary copy of", from + suffix, error);
         }

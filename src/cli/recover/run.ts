@@ -2,8 +2,8 @@ import { statSync } from "node:fs";
 import { basename, join } from "node:path";
 import { formatBytes } from "../../client/units.ts";
 import { Keyring } from "../../store/keyring.ts";
+import { print, reportFailure } from "../report.ts";
 import { fileError } from "../terminal/file-error.ts";
-import { safeJson, safeText } from "../terminal/safe-text.ts";
 import { withScratchFolder } from "../terminal/scratch.ts";
 import { readKey, readPassphrase, type SecretOptions } from "../terminal/secrets.ts";
 import { OutFolder } from "./out-folder.ts";
@@ -16,7 +16,6 @@ export interface RecoverOptions extends SecretOptions {
   catalog?: string;
   out: string;
   only?: number[];
-  json?: boolean;
 }
 
 function requireFolder(path: string): void {
@@ -29,7 +28,7 @@ function requireFolder(path: string): void {
 
 function readKeyring({ folder, catalog }: RecoverOptions): Promise<Keyring> {
   if (process.env.MASTER_KEYS?.trim()) return Keyring.parse(process.env.MASTER_KEYS);
-  const where = catalog ? 'the file that "seekvault deploy" saved' : join(folder, ".dev.vars");
+  const where = catalog ? "the file that `seekvault deploy` saved" : join(folder, ".dev.vars");
   throw new Error(`MASTER_KEYS is not set; export the store's own, from ${where} or your backup of it`);
 }
 
@@ -43,20 +42,21 @@ async function readSecrets(options: RecoverOptions): Promise<Recovery["secrets"]
   };
 }
 
-function print({ recovered, failed, openUploads, problems }: Report, out: string): void {
+function printReport(report: Report, out: string): Promise<void> {
+  const { recovered, failed, openUploads, problems } = report;
   const label = ({ fileId, name }: { fileId: number; name: string | null }) =>
-    name === null ? `File ${fileId}` : `File ${fileId} ${safeJson(name)}`;
-  for (const file of recovered) {
-    if (basename(file.path) !== file.name) console.log(`${label(file)} is saved as ${safeJson(basename(file.path))}.`);
-  }
-  for (const file of failed) console.error(`${label(file)} was not recovered: ${safeText(file.detail)}`);
-  for (const problem of problems) console.error(`Files may be missing: ${problem}; try another backup.`);
+    name === null ? `file ${fileId}` : `file ${fileId} ${JSON.stringify(name)}`;
+  for (const file of failed) reportFailure(Object.assign(new Error(file.detail), { code: file.code }), label(file));
+  for (const problem of problems) reportFailure(new Error(`files may be missing: ${problem}; try another backup`));
+
+  const renamed = recovered.filter((file) => basename(file.path) !== file.name);
   const size = formatBytes(recovered.reduce((sum, file) => sum + file.size, 0));
   const total = recovered.length + failed.length;
-  console.log(
-    `Recovered ${recovered.length} of ${total} file${total === 1 ? "" : "s"}, ${size}, into ${safeText(out)}.`,
-  );
-  if (openUploads > 0) console.log(`Unfinished uploads, which are left out: ${openUploads}.`);
+  return print(report, [
+    ...renamed.map((file) => `Saved ${label(file)} as ${JSON.stringify(basename(file.path))}.`),
+    `Recovered ${recovered.length} of ${total} file${total === 1 ? "" : "s"}, ${size}, into ${out}.`,
+    ...(openUploads > 0 ? [`Unfinished uploads, which are left out: ${openUploads}.`] : []),
+  ]);
 }
 
 export async function runRecover(options: RecoverOptions): Promise<void> {
@@ -73,7 +73,5 @@ export async function runRecover(options: RecoverOptions): Promise<void> {
       sources.close();
     }
   });
-  if (options.json) console.log(safeJson(report));
-  else print(report, options.out);
-  if (report.failed.length > 0 || report.problems.length > 0) process.exitCode = 1;
+  await printReport(report, options.out);
 }

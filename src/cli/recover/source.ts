@@ -29,7 +29,7 @@ export class Sources {
   local(folder: string): Source {
     // The database is copied first: an object is in the bucket before any row calls it live.
     const [db, other] = this.#copyAll(join(folder, STATE, "d1"), "extents");
-    if (!db) throw new Error(`${JSON.stringify(folder)} holds no store; give the --data folder of "seekvault serve"`);
+    if (!db) throw new Error(`${JSON.stringify(folder)} holds no store; give the --data folder of \`seekvault serve\``);
     if (other) throw new Error(`${JSON.stringify(join(folder, STATE, "d1"))} holds two stores; move one of them away`);
 
     const r2 = join(folder, STATE, "r2");
@@ -52,7 +52,7 @@ export class Sources {
     const problems = await loadDump(db.sqlite, dump);
     const missing = TABLES.find((table) => !db.has(table));
     if (missing) {
-      const remedy = 'give the whole of a "wrangler d1 export" of the store';
+      const remedy = "give the whole of a `wrangler d1 export` of the store";
       throw new Error(`${JSON.stringify(dump)} has no table "${missing}"; ${remedy}`);
     }
     // An export ends with its indexes, so that one that was cut between two rows is known too.
