@@ -36,7 +36,8 @@ Examples:
 function usageLine(text: string): string {
   const message = text.trim().replace(/^error: /, "");
   const line = safeText(message.replace(/\n(?=\(Did you mean)/, " "));
-  return `seekvault: ${line}${/[.)]$/.test(line) ? "" : "; see --help"}\n`;
+  const wayOut = line.startsWith("unknown option") ? "see --help, or put -- before a name with a dash" : "see --help";
+  return `seekvault: ${line}${/[.)]$/.test(line) ? "" : `; ${wayOut}`}\n`;
 }
 
 /** Parsing throws a `CommanderError` where commander would exit. */

@@ -58,6 +58,9 @@ export async function errorIn(response: Response): Promise<SeekvaultError> {
   const particulars = { status, retryAfterSeconds: secondsIn(headers.get("Retry-After")) };
   if (headers.get("Content-Type")?.startsWith("application/problem+json")) {
     const problem: Partial<Problem> | null = await response.json().catch(() => null);
+    // The client asks only for routes that exist, and this must not pass for a missing file.
+    if (String(problem?.detail).startsWith("There is no such route"))
+      return unexpected("has no such route", particulars);
     if (typeof problem?.code === "string" && typeof problem.detail === "string") {
       return new SeekvaultError(problem.code, problem.detail, { ...particulars, size: problem.size });
     }

@@ -220,6 +220,7 @@ describe("faults", () => {
     expect(await codeOf(hasty.whoami())).toBe("connection_lost");
     proxy.meddle = firstOf(/./, { status: 200, body: "<html>" }, { status: 302, headers: { Location: "/login" } });
     expect([await codeOf(client.info(1)), await codeOf(client.info(1))]).toEqual(Array(2).fill("unexpected_response"));
+    expect(await codeOf(new SeekvaultClient({ url: `${server.url}/typo` }).info(1))).toBe("unexpected_response");
     const gone = await startProxy(server.port);
     await gone.close();
     const lost = new SeekvaultClient({ url: gone.url, onRetry: (retry) => retries.push(retry) });

@@ -38,6 +38,7 @@ describe("put", () => {
     expect(await succeed("put first in --parallel 1")).toMatch(/^\d+\tfirst\n\d+\tin\n$/);
     expect(world.proxy.sentBytes).toBeLessThan(data.length);
     expect(await hashes()).toEqual([hash("one"), hash(data)]);
+    expect(notes()).toEqual([]);
   });
 
   test("after a kill starts again if the file changed, even with its size and time kept", async () => {

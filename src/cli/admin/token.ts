@@ -7,7 +7,7 @@ import { connect } from "../remote/connect.ts";
 import { notify, print } from "../report.ts";
 
 interface CreateOptions {
-  scopes: Scope[];
+  scopes?: Scope[];
   owner?: string;
   expires?: number;
   maxFileSize?: number;
@@ -37,7 +37,7 @@ export function addToken(program: Command): void {
     .addHelpText("after", "\nExample:\n  seekvault token create laptop --scopes read,write");
   addVerb(token, "create", "make a token", CREATE_HELP)
     .argument("<name>", "what it is for")
-    .option("--scopes <list>", "what it may do", parseScopes, SCOPES)
+    .option("--scopes <list>", `what it may do (default: ${SCOPES.join(",")})`, parseScopes)
     .option("--owner <owner>", "whose files it sees (default: its name)")
     .option("--expires <time>", "how long it lasts, such as 12h or 90d (default: until revoked)", parseLifetime)
     .option("--max-file-size <size>", "the largest file it may store, such as 100MB", parseSize)
@@ -48,7 +48,10 @@ export function addToken(program: Command): void {
     .action(revoke);
 }
 
-async function create(name: string, { scopes, owner, expires, maxFileSize, json }: CreateOptions): Promise<void> {
+async function create(
+  name: string,
+  { scopes = SCOPES, owner, expires, maxFileSize, json }: CreateOptions,
+): Promise<void> {
   const made = await connect().createToken({ name, owner, scopes, expiresIn: expires, maxFileSize });
   await print(made, [made.token]);
   if (json || !process.stdout.isTTY) return;

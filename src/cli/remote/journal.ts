@@ -74,7 +74,8 @@ export class Journal<Entry> {
   /** Also after `close`. */
   remove(): void {
     if (this.#db.isOpen) this.#db.close();
-    rmSync(this.#path, { force: true });
+    // SQLite leaves the second behind when a run is killed.
+    for (const ending of ["", "-journal"]) rmSync(this.#path + ending, { force: true });
   }
 }
 
