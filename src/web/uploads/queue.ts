@@ -6,6 +6,7 @@ import type { Session } from "../session.ts";
 import { Observable } from "../ui/observable.ts";
 import { type Chosen, fingerprintOf } from "./chosen.ts";
 import { Rate } from "./rate.ts";
+import { untilSettled } from "./settle.ts";
 
 /** A browser opens six connections to a host, and the list and the previews need some. */
 const AT_ONCE = 3;
@@ -177,6 +178,7 @@ export class UploadQueue extends Observable {
       const { maxFileSize } = this.#session.identity;
       note.fingerprint ??= await fingerprintOf({ file, name: note.name });
       if (file.size > maxFileSize) throw new Error(`It is larger than the limit of ${formatBytes(maxFileSize)}`);
+      if (note.uploadId) await untilSettled(this.#session.client, note.uploadId, signal);
       const client = this.#session.connect({ onRetry: ({ error }) => update({ error }) });
       const { fileId } = await client.upload(file, {
         name: note.name,

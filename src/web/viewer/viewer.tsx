@@ -13,8 +13,12 @@ import { useWindowEvent } from "../ui/use-window-event.ts";
 import { formatMoment, shownName } from "../ui/wording.ts";
 import { Preview } from "./preview.tsx";
 
+/** A longer name may not fit in the title on a phone. */
+const TITLE_LENGTH = 40;
+
 function Details({ file, actions }: { file: FileInfo; actions: FileActions }) {
   const facts = {
+    ...(file.name.length > TITLE_LENGTH && { Name: shownName(file.name) }),
     Size: `${formatBytes(file.size)}${file.size >= 1024 ? ` (${file.size.toLocaleString()} bytes)` : ""}`,
     Type: file.type,
     Added: formatMoment(file.createdAt),

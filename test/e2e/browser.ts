@@ -1,0 +1,89 @@
+/** Drives Chromium, and holds every page it opens to a clean console. */
+import { existsSync } from "node:fs";
+import { delimiter, join } from "node:path";
+import axe from "axe-core";
+import { chromium } from "playwright-core";
+import { expect, onTestFinished } from "vitest";
+
+const PATIENCE_MS = 60_000;
+
+function programOnPath(...names) {
+  const folders = (process.env.PATH ?? "").split(delimiter);
+  return names.flatMap((name) => folders.map((folder) => join(folder, name))).find(existsSync);
+}
+
+/** Tests that need a program are skipped without it, and say so. CI sets REQUIRE_BROWSER, which makes that a failure. */
+export function lacks(what, ...names) {
+  if (programOnPath(...names)) return false;
+  const message = `${what} need ${names[0]} on PATH`;
+  if (process.env.REQUIRE_BROWSER) throw new Error(message);
+  process.stderr.write(`Skipped: ${message}.\n`);
+  return true;
+}
+
+const BROWSERS = ["chromium", "chromium-browser", "google-chrome"];
+export const noBrowser = lacks("the browser tests", ...BROWSERS);
+
+export function launchBrowser() {
+  const args = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--no-first-run"];
+  return chromium.launch({ executablePath: programOnPath(...BROWSERS), args });
+}
+
+export const eventually = (read) => expect.poll(read, { timeout: PATIENCE_MS });
+
+/**
+ * A page in a profile of its own. The test fails if it logs an error or a warning, breaks its CSP or opens an alert.
+ * Chromium logs every refused request, so a test that causes one takes it with `logged`.
+ */
+export async function openPage(browser, options = {}) {
+  const permissions = ["clipboard-read", "clipboard-write"];
+  const context = await browser.newContext({ locale: "en-US", reducedMotion: "reduce", permissions, ...options });
+  context.setDefaultTimeout(PATIENCE_MS);
+  const faults = [];
+  context.on("console", (message) => ["error", "warning"].includes(message.type()) && faults.push(message.text()));
+  context.on("weberror", (thrown) => faults.push(thrown.error().stack));
+  context.on("dialog", (dialog) => {
+    if (dialog.type() !== "beforeunload") faults.push(`${dialog.type()}: ${dialog.message()}`);
+    return dialog.accept();
+  });
+  await context.addInitScript(() => {
+    addEventListener("securitypolicyviolation", (event) => console.error(`CSP: ${event.violatedDirective}`));
+  });
+  onTestFinished(async () => {
+    await context.close();
+    expect(faults).toEqual([]);
+  });
+
+  const page = await context.newPage();
+  const topmost = () => page.locator("body, dialog").last();
+  return Object.assign(page, {
+    /** In the dialog on top, if there is one. */
+    press: (name) => topmost().getByRole("button", { name, exact: true }).click(),
+    enter: (label, text) => topmost().getByLabel(label, { exact: true }).fill(text),
+    see: (text) => page.getByText(text).first().waitFor(),
+    open: (name) => page.getByRole("link", { name, exact: true }).click(),
+    choose: (files) => page.locator("input[type=file]").setInputFiles(files),
+    names: () => page.locator(".file .name a").allTextContents(),
+
+    async logged(pattern, { optional = false } = {}) {
+      if (!optional) await eventually(() => faults.join("\n")).toMatch(pattern);
+      faults.splice(0, faults.length, ...faults.filter((fault) => !pattern.test(fault)));
+    },
+
+    /** Gives the download that `act` starts. */
+    async downloadBy(act) {
+      return (await Promise.all([page.waitForEvent("download"), act()]))[0];
+    },
+
+    async expectAccessible({ except } = {}) {
+      if (!(await page.evaluate("'axe' in window"))) await page.evaluate(axe.source);
+      const violations = await page.evaluate(async (exclude) => {
+        const options = { iframes: false, preload: false, resultTypes: ["violations"] };
+        const results = await window.axe.run(exclude ? { exclude } : document, options);
+        return results.violations.map(({ id, impact, nodes }) => ({ id, impact, html: nodes[0].html }));
+      }, except);
+      expect(violations.filter(({ impact }) => impact === "serious" || impact === "critical")).toEqual([]);
+      expect(await page.evaluate("document.documentElement.scrollWidth <= innerWidth")).toBe(true);
+    },
+  });
+}
