@@ -67,10 +67,10 @@ export function Shell({ onSignOut }: { onSignOut(): void }) {
           )}
         </div>
       </header>
-      <main class="view">
+      <main class="view stack">
         {view === "files" && <FilesView listing={listing} uploads={uploads} openId={place.fileId} />}
         {view === "tokens" && <TokensView />}
-        {view === "storage" && <StorageView />}
+        {identity.admin && <StorageView shown={view === "storage"} />}
       </main>
       <DropTarget uploads={uploads} />
       <Toast />

@@ -4,6 +4,7 @@ import { createCipheriv, createHash, randomBytes, randomUUID } from "node:crypto
 import { readFileSync, statSync, utimesSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { afterAll, describe, expect, test } from "vitest";
+import { filesUnder, STATE } from "../../src/cli/serve/data-folder.ts";
 import { SeekvaultClient } from "../../src/client/index.ts";
 import { eventually, lacks, launchBrowser, noBrowser, openPage } from "./browser.ts";
 import { scratchFolder, startServer } from "./server.ts";
@@ -135,7 +136,7 @@ describe.skipIf(noBrowser)("the page", () => {
     await page.press("Turn on");
     const first = await chooseAndStall(stamped("first"));
     await page.reload();
-    await page.see("Choose the same file");
+    await page.see("Your passphrase went off");
     expect(JSON.stringify(await page.context().storageState())).not.toContain("100%");
 
     const twin = await chooseAndStall(stamped("other"));
@@ -290,6 +291,20 @@ describe.skipIf(noBrowser)("the page", () => {
     await page.see(script);
   });
 
+  test("a damaged file is called damaged, not a format that the browser lacks", async () => {
+    const { token, client } = await newOwner();
+    const objects = () => filesUnder(join(server.data, STATE, "r2")).filter((path) => path.includes("blobs"));
+    const before = objects();
+    const { fileId } = await client.upload("not for long", { name: "lost.png" });
+    const object = objects().find((path) => !before.includes(path));
+    writeFileSync(object, readFileSync(object).reverse());
+    const page = await signedIn(token);
+    await page.open("lost.png");
+    await page.see("The file is damaged");
+    await page.logged(/status of 500/);
+    await client.delete(fileId);
+  });
+
   test("the admin makes a token, runs the upkeep, and revokes the token under its user", async () => {
     const page = await signedIn(server.adminToken, { colorScheme: "dark" });
     await page.open("Tokens");
@@ -311,6 +326,8 @@ describe.skipIf(noBrowser)("the page", () => {
     const { files } = await clientWith(server.adminToken).status();
     await page.open("Storage");
     await page.press("Verify");
+    await page.open("Files");
+    await page.open("Storage");
     await page.see(new RegExp(`Finished. Checked ${files} files?, .*: none damaged`));
     await page.press("Rotate");
     await page.see(/Finished. Looked at \d+ files?: 0 moved/);

@@ -7,7 +7,7 @@ import { Emblem, Icon } from "../ui/icon.tsx";
 import { ErrorNotice } from "../ui/states.tsx";
 import { useLifetime } from "../ui/use-loaded.ts";
 import { shownName } from "../ui/wording.ts";
-import type { Job, Report, Totals } from "./jobs.ts";
+import type { Job, Report } from "./jobs.ts";
 
 const FAULTS_SHOWN = 100;
 
@@ -29,7 +29,7 @@ function Faults({ faults }: { faults: FileFault[] }) {
   );
 }
 
-export function JobRow({ job, totals, onEnd }: { job: Job; totals: Totals; onEnd(): void }) {
+export function JobRow({ job, onEnd }: { job: Job; onEnd(): void }) {
   const { connect } = useSession();
   const lifetime = useLifetime();
   const [running, setRunning] = useState<AbortController>();
@@ -43,7 +43,7 @@ export function JobRow({ job, totals, onEnd }: { job: Job; totals: Totals; onEnd
     setReport(undefined);
     setEnd(undefined);
     try {
-      for await (const latest of job.run(connect(), totals, signal)) setReport(latest);
+      for await (const latest of job.run(connect(), signal)) setReport(latest);
       setEnd({ finished: true });
     } catch (error) {
       setEnd({ finished: false, error: signal.aborted ? undefined : error });

@@ -1,10 +1,8 @@
 /** The admin's upkeep, each as a run of reports on how far it has got. */
-import type { FileFault, SeekvaultClient, StatusBatch } from "../../client/index.ts";
+import type { FileFault, SeekvaultClient } from "../../client/index.ts";
 import { formatBytes } from "../../client/units.ts";
 import type { IconName } from "../ui/icon.tsx";
 import { counted } from "../ui/wording.ts";
-
-export type Totals = Omit<StatusBatch, "next">;
 
 export interface Report {
   /** From 0 to 1, when that can be known. */
@@ -17,7 +15,7 @@ export interface Job {
   name: string;
   icon: IconName;
   purpose: string;
-  run(client: SeekvaultClient, totals: Totals, signal: AbortSignal): AsyncGenerator<Report, void>;
+  run(client: SeekvaultClient, signal: AbortSignal): AsyncGenerator<Report, void>;
 }
 
 export const JOBS: Job[] = [
@@ -25,7 +23,8 @@ export const JOBS: Job[] = [
     name: "Verify",
     icon: "shield",
     purpose: "Reads every file and checks that no byte has changed. Protected files are checked for presence and size.",
-    async *run(client, totals, signal) {
+    async *run(client, signal) {
+      const totals = await client.status({ signal });
       let [checked, bytes] = [0, 0];
       const damaged: FileFault[] = [];
       const skipped: FileFault[] = [];
@@ -48,7 +47,8 @@ export const JOBS: Job[] = [
     icon: "key",
     purpose:
       "Moves every file to the first key in MASTER_KEYS, so that older keys can be removed. Put a new key first, then run this.",
-    async *run(client, totals, signal) {
+    async *run(client, signal) {
+      const totals = await client.status({ signal });
       let [checked, rotated] = [0, 0];
       const faults: FileFault[] = [];
       for await (const batch of client.rotate({ signal })) {
@@ -66,7 +66,7 @@ export const JOBS: Job[] = [
     icon: "trash",
     purpose:
       "Ends expired uploads, packs small objects and deletes garbage past its grace period. It also runs on a schedule.",
-    async *run(client, _totals, signal) {
+    async *run(client, signal) {
       let [expired, packed, deleted] = [0, 0, 0];
       for await (const batch of client.sweep({ signal })) {
         expired += batch.expiredUploads;

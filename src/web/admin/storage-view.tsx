@@ -1,11 +1,13 @@
-import type { MasterKeyUse } from "../../client/index.ts";
+import type { MasterKeyUse, StatusBatch } from "../../client/index.ts";
 import { formatBytes } from "../../client/units.ts";
 import { useSession } from "../session.ts";
 import { WhenLoaded } from "../ui/states.tsx";
 import { useLoaded } from "../ui/use-loaded.ts";
 import { counted } from "../ui/wording.ts";
 import { JobRow } from "./job-row.tsx";
-import { JOBS, type Totals } from "./jobs.ts";
+import { JOBS } from "./jobs.ts";
+
+type Totals = Omit<StatusBatch, "next">;
 
 function adviceOn({ state, files, uploads }: MasterKeyUse): string {
   if (state === "current") return "New files are encrypted under it.";
@@ -56,11 +58,12 @@ function MasterKeys({ keys }: { keys: MasterKeyUse[] }) {
   );
 }
 
-export function StorageView() {
+/** It stays mounted while another view is shown, so that a long job goes on and its findings are not lost. */
+export function StorageView({ shown }: { shown: boolean }) {
   const { client } = useSession();
-  const status = useLoaded((signal) => client.status({ signal }), []);
+  const status = useLoaded(async (signal) => (shown ? client.status({ signal }) : undefined), [shown]);
   return (
-    <>
+    <div class="stack" hidden={!shown}>
       <div class="view-head">
         <h1>Storage</h1>
       </div>
@@ -69,17 +72,17 @@ export function StorageView() {
           <>
             <Figures totals={totals} />
             <MasterKeys keys={totals.masterKeys} />
-            <section class="card">
-              <h2 class="card-head">Upkeep</h2>
-              <ul class="rows">
-                {JOBS.map((job) => (
-                  <JobRow key={job.name} job={job} totals={totals} onEnd={status.reload} />
-                ))}
-              </ul>
-            </section>
           </>
         )}
       </WhenLoaded>
-    </>
+      <section class="card" hidden={!status.value && !status.error}>
+        <h2 class="card-head">Upkeep</h2>
+        <ul class="rows">
+          {JOBS.map((job) => (
+            <JobRow key={job.name} job={job} onEnd={status.reload} />
+          ))}
+        </ul>
+      </section>
+    </div>
   );
 }

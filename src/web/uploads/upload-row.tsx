@@ -35,6 +35,7 @@ export function UploadRow({ item, uploads, onChoose }: { item: Item; uploads: Up
   const { status, note, fileId } = item;
   const name = shownName(note.name);
   const opens = useSession().may("read") && fileId !== undefined;
+  const refused = status === "failed" || (status === "locked" && item.error !== undefined);
   const going = status === "sending" || status === "waiting";
   return (
     <li class={`upload ${status}`}>
@@ -42,7 +43,7 @@ export function UploadRow({ item, uploads, onChoose }: { item: Item; uploads: Up
       <div class="grow">
         <bdi class="clip">{name}</bdi>
         {status !== "done" && <progress aria-label={`Upload of ${name}`} value={item.doneBytes} max={note.size || 1} />}
-        <small role={status === "failed" ? "alert" : undefined}>{reportOf(item)}</small>
+        <small role={refused ? "alert" : undefined}>{reportOf(item)}</small>
         {status === "locked" && (
           <Form
             class="inline-form"

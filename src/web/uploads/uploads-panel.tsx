@@ -68,12 +68,19 @@ interface Props {
 
 export function UploadsPanel(props: Props) {
   useChanges(props.uploads);
+  const lapsed = !props.uploads.secret && props.uploads.having("interrupted").some(({ note }) => note.protected);
   return (
     <>
       {props.uploads.secret && (
         <p class="notice good" role="status">
           <Icon name="lock" />
           New uploads will be protected with your passphrase.
+        </p>
+      )}
+      {lapsed && (
+        <p class="notice bad">
+          <Icon name="alert" />
+          Your passphrase went off when the page closed. Turn it on again before you add files that should have it.
         </p>
       )}
       {props.uploads.items.length > 0 && <Queue {...props} />}

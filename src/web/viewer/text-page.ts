@@ -14,13 +14,21 @@ export interface TextPage {
 
 type Source = Pick<OpenFile, "size" | "stream">;
 
-async function read(source: Source, start: number, end: number): Promise<Uint8Array> {
-  return new Uint8Array(await new Response(source.stream({ start, end })).arrayBuffer());
+/** Not by way of a `Response`, which would replace the server's reason for a failure with its own. */
+export async function bytesOf(source: Source, start: number, end: number): Promise<Uint8Array> {
+  const bytes = new Uint8Array(Math.max(0, Math.min(end, source.size) - start));
+  let filled = 0;
+  const write = (chunk: Uint8Array) => {
+    bytes.set(chunk, filled);
+    filled += chunk.length;
+  };
+  await source.stream({ start, end }).pipeTo(new WritableStream({ write }));
+  return bytes;
 }
 
 /** What a byte order mark says, else the charset that it was uploaded with, else UTF-8. */
 export async function encodingOf(source: Source, type: string): Promise<string> {
-  const mark = (await read(source, 0, 2)).join();
+  const mark = (await bytesOf(source, 0, 2)).join();
   if (mark === "255,254") return "utf-16le";
   if (mark === "254,255") return "utf-16be";
   try {
@@ -46,7 +54,7 @@ function cutAt(bytes: Uint8Array, from: number, encoding: string): number {
 
 export async function readPage(source: Source, position: number, encoding: string): Promise<TextPage> {
   const from = encoding.startsWith("utf-16") ? position + (position % 2) : position;
-  const bytes = await read(source, from, from + PAGE_BYTES + SLACK_BYTES);
+  const bytes = await bytesOf(source, from, from + PAGE_BYTES + SLACK_BYTES);
   const [first, last] = [from === 0 ? 0 : cutAt(bytes, 0, encoding), cutAt(bytes, PAGE_BYTES, encoding)];
   return { text: new TextDecoder(encoding).decode(bytes.subarray(first, last)), start: from + first, end: from + last };
 }
