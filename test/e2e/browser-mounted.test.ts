@@ -42,13 +42,13 @@ async function startHost() {
   return { data, origin, url: `${origin}/vault`, remove };
 }
 
-const [host, browser] = noBrowser ? [] : await Promise.all([startHost(), launchBrowser()]);
+const [host, { browser, profile } = {}] = noBrowser ? [] : await Promise.all([startHost(), launchBrowser()]);
 afterAll(() => Promise.all([browser?.close(), host?.remove()]));
 const client = host && new SeekvaultClient({ url: host.url });
 const namesWith = async (query) => (await client.listPage({ query })).files.map(({ name }) => name).sort();
 
 async function visit(path = "") {
-  const page = await openPage(browser);
+  const page = await openPage(profile);
   page.on("request", (request) => expect(request.url().startsWith(host.url), request.url()).toBe(true));
   await page.goto(host.url + path);
   return page;
@@ -136,7 +136,7 @@ describe.skipIf(noBrowser)("the mounted page", () => {
   test("reads a log by range, follows it as it grows, and goes on when it gets a passphrase", async () => {
     const lines = Array.from({ length: 100_000 }, (_, index) => `line ${index}\n`);
     const { fileId } = await client.upload(lines.join(""), { name: "app.log" });
-    const page = await openPage(browser);
+    const page = await openPage(profile);
     let fetchedBytes = 0;
     page.on("response", (response) => {
       if (response.url().endsWith(`/file/${fileId}`) && response.ok())

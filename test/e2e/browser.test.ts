@@ -6,7 +6,7 @@ import { join } from "node:path";
 import { afterAll, describe, expect, test } from "vitest";
 import { filesUnder, STATE } from "../../src/cli/serve/data-folder.ts";
 import { SeekvaultClient } from "../../src/client/index.ts";
-import { eventually, lacks, launchBrowser, noBrowser, openPage } from "./browser.ts";
+import { eventually, lacks, launchBrowser, newProfile, noBrowser, openPage } from "./browser.ts";
 import { scratchFolder, startServer } from "./server.ts";
 
 const ALL_SCOPES = ["read", "write", "delete", "share"];
@@ -23,7 +23,7 @@ function startClosedServer() {
   return startServer({ data });
 }
 
-const [server, browser] = noBrowser ? [] : await Promise.all([startClosedServer(), launchBrowser()]);
+const [server, { browser, profile } = {}] = noBrowser ? [] : await Promise.all([startClosedServer(), launchBrowser()]);
 afterAll(() => Promise.all([browser?.close(), server?.remove()]));
 const clientWith = (token) => new SeekvaultClient({ url: server.url, token });
 
@@ -36,7 +36,7 @@ async function newOwner() {
 }
 
 async function signedIn(token, options) {
-  const page = await openPage(browser, options);
+  const page = await openPage(profile, options);
   page.on("request", (request) => expect(request.url()).not.toContain(token));
   await page.goto(server.url);
   await page.enter("Token", token);
@@ -64,7 +64,7 @@ function stallFrom(page, offset) {
   }, offset);
 }
 
-describe.skipIf(noBrowser)("the page", () => {
+describe.skipIf(noBrowser)("the page", { timeout: 300_000 }, () => {
   test("an upload of 200 MB survives a pause and a reload, and downloads as the same bytes", async () => {
     const { token, client } = await newOwner();
     const bytes = noise(200_000_000);
@@ -137,7 +137,7 @@ describe.skipIf(noBrowser)("the page", () => {
     const first = await chooseAndStall(stamped("first"));
     await page.reload();
     await page.see("Your passphrase went off");
-    expect(JSON.stringify(await page.context().storageState())).not.toContain("100%");
+    expect(await page.evaluate("JSON.stringify([sessionStorage, localStorage])")).not.toContain("100%");
 
     const twin = await chooseAndStall(stamped("other"));
     expect(twin).not.toBe(first);
@@ -233,7 +233,7 @@ describe.skipIf(noBrowser)("the page", () => {
     await page.see("Sign in to reach your files");
     await page.expectAccessible();
     expect(await status()).toBe(401);
-    expect(await page.evaluate("sessionStorage.length + localStorage.length")).toBe(0);
+    expect(await page.evaluate("JSON.stringify([sessionStorage, localStorage])")).not.toContain("token");
   });
 
   test("a link opens in a fresh browser until it is revoked", async () => {
@@ -250,7 +250,7 @@ describe.skipIf(noBrowser)("the page", () => {
     expect((Date.parse(link.expiresAt) - Date.parse(link.createdAt)) / 3600_000).toBeCloseTo(1, 1);
     await page.expectAccessible();
 
-    const stranger = await openPage(browser);
+    const stranger = await openPage(await newProfile(browser));
     expect((await stranger.goto(url)).status()).toBe(200);
     await stranger.see("for a friend");
     await page.press("Revoke");

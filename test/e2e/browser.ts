@@ -24,37 +24,44 @@ export function lacks(what, ...names) {
 const BROWSERS = ["chromium", "chromium-browser", "google-chrome"];
 export const noBrowser = lacks("the browser tests", ...BROWSERS);
 
-export function launchBrowser() {
+/** A profile with nothing in it. Each costs seconds, so tests share one and take a tab each. */
+export async function newProfile(browser) {
+  const permissions = ["clipboard-read", "clipboard-write"];
+  const profile = await browser.newContext({ locale: "en-US", reducedMotion: "reduce", permissions });
+  profile.setDefaultTimeout(PATIENCE_MS);
+  await profile.addInitScript(() => {
+    addEventListener("securitypolicyviolation", (event) => console.error(`CSP: ${event.violatedDirective}`));
+  });
+  return profile;
+}
+
+export async function launchBrowser() {
   const args = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--no-first-run"];
-  return chromium.launch({ executablePath: programOnPath(...BROWSERS), args });
+  const browser = await chromium.launch({ executablePath: programOnPath(...BROWSERS), args });
+  return { browser, profile: await newProfile(browser) };
 }
 
 export const eventually = (read) => expect.poll(read, { timeout: PATIENCE_MS });
 
 /**
- * A page in a profile of its own. The test fails if it logs an error or a warning, breaks its CSP or opens an alert.
- * Chromium logs every refused request, so a test that causes one takes it with `logged`.
+ * A tab. The test fails if it logs an error or a warning, breaks its CSP or opens an alert. Chromium logs every
+ * refused request, so a test that causes one takes it with `logged`.
  */
-export async function openPage(browser, options = {}) {
-  const permissions = ["clipboard-read", "clipboard-write"];
-  const context = await browser.newContext({ locale: "en-US", reducedMotion: "reduce", permissions, ...options });
-  context.setDefaultTimeout(PATIENCE_MS);
+export async function openPage(profile, { colorScheme = "light", viewport = { width: 1024, height: 640 } } = {}) {
+  const page = await profile.newPage();
+  await Promise.all([page.emulateMedia({ colorScheme }), page.setViewportSize(viewport)]);
   const faults = [];
-  context.on("console", (message) => ["error", "warning"].includes(message.type()) && faults.push(message.text()));
-  context.on("weberror", (thrown) => faults.push(thrown.error().stack));
-  context.on("dialog", (dialog) => {
+  page.on("console", (message) => ["error", "warning"].includes(message.type()) && faults.push(message.text()));
+  page.on("pageerror", (error) => faults.push(error.stack));
+  page.on("dialog", (dialog) => {
     if (dialog.type() !== "beforeunload") faults.push(`${dialog.type()}: ${dialog.message()}`);
     return dialog.accept();
   });
-  await context.addInitScript(() => {
-    addEventListener("securitypolicyviolation", (event) => console.error(`CSP: ${event.violatedDirective}`));
-  });
   onTestFinished(async () => {
-    await context.close();
+    await page.close();
     expect(faults).toEqual([]);
   });
 
-  const page = await context.newPage();
   const topmost = () => page.locator("body, dialog").last();
   return Object.assign(page, {
     /** In the dialog on top, if there is one. */

@@ -61,7 +61,7 @@ function MasterKeys({ keys }: { keys: MasterKeyUse[] }) {
 /** It stays mounted while another view is shown, so that a long job goes on and its findings are not lost. */
 export function StorageView({ shown }: { shown: boolean }) {
   const { client } = useSession();
-  const status = useLoaded(async (signal) => (shown ? client.status({ signal }) : undefined), [shown]);
+  const status = useLoaded<Totals>(async (signal) => (shown ? client.status({ signal }) : undefined), [shown]);
   return (
     <div class="stack" hidden={!shown}>
       <div class="view-head">

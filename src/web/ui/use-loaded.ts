@@ -8,7 +8,10 @@ export interface Loaded<Value> {
 }
 
 /** Loads a value, and again when `inputs` change. An answer that comes too late is dropped. */
-export function useLoaded<Value>(load: (signal: AbortSignal) => Promise<Value>, inputs: Inputs): Loaded<Value> {
+export function useLoaded<Value>(
+  load: (signal: AbortSignal) => Promise<Value | undefined>,
+  inputs: Inputs,
+): Loaded<Value> {
   const [result, setResult] = useState<Omit<Loaded<Value>, "reload">>({});
   const [round, setRound] = useState(0);
   useEffect(() => {
