@@ -35,6 +35,8 @@ async function startHost() {
   const { child, ready } = startDevServer(data, 0);
   const origin = `http://127.0.0.1:${await ready}`;
   async function remove() {
+    // As wrangler goes, its esbuild can print a long trace of no interest.
+    child.stderr.removeAllListeners("data");
     child.kill();
     await once(child, "exit");
     rmSync(data, { recursive: true, force: true, maxRetries: 5 });

@@ -287,7 +287,7 @@ describe.skipIf(noBrowser)("the page", { timeout: 300_000 }, () => {
     }
     // Under a type that is displayed, it is displayed as that and nothing else.
     await client.update(files[0].fileId, { type: "text/plain" });
-    await page.goto(`${server.api}/file/${files[0].fileId}?inline`);
+    await page.goto(`${server.api}/file/${files[0].fileId}?inline=true`);
     await page.see(script);
   });
 
