@@ -1,7 +1,8 @@
 /** Reads an SQL export a statement at a time, since one of a large store does not fit in a string. */
-import { createReadStream } from "node:fs";
+import { createReadStream, statSync } from "node:fs";
 import type { DatabaseSync } from "node:sqlite";
 import { fileError } from "../terminal/file-error.ts";
+import { Progress } from "../terminal/progress.ts";
 
 /** Only these are run. Others, such as ATTACH and VACUUM INTO, could write to any path. */
 const WANTED = /^(CREATE (TABLE|(UNIQUE )?INDEX)|INSERT INTO) (?!"?sqlite_)/i;
@@ -13,9 +14,12 @@ const SQLITE_FULL = 13;
 
 /** Going by lines rather than by quotes means that a damaged row costs only itself. */
 async function* statementsOf(path: string): AsyncGenerator<string> {
+  const progress = new Progress({ label: "reading the export" });
   let rest = "";
   try {
+    progress.totalBytes = statSync(path).size;
     for await (const chunk of createReadStream(path, "utf8")) {
+      progress.advance(Buffer.byteLength(chunk));
       const statements = (rest + chunk).split(BETWEEN_STATEMENTS);
       rest = statements.pop() ?? "";
       yield* statements;
@@ -26,6 +30,8 @@ async function* statementsOf(path: string): AsyncGenerator<string> {
     }
   } catch (error) {
     throw fileError("read", path, error);
+  } finally {
+    progress.stop();
   }
   yield rest;
 }
