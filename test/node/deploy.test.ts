@@ -1,8 +1,7 @@
-import { spawn } from "node:child_process";
 import { once } from "node:events";
 import { existsSync, mkdirSync, readFileSync, statSync, writeFileSync } from "node:fs";
 import { createServer } from "node:http";
-import { dirname, resolve } from "node:path";
+import { dirname } from "node:path";
 import { parseEnv } from "node:util";
 import { expect, onTestFinished, test, vi } from "vitest";
 import { readSettings } from "../../src/settings.ts";
@@ -13,13 +12,8 @@ import { runVerb } from "./run-verb.ts";
 vi.mock("../../src/cli/wrangler.ts", async (original) => {
   const real = await original();
   const config = { ...real.packageConfig(), vars: { LOCAL_OPEN: "true", CORS_ORIGINS: "*" } };
-  const standIn = resolve("test/node/stand-in-wrangler.js");
-  return {
-    ...real,
-    packageConfig: () => config,
-    spawnWrangler: (args, options) =>
-      spawn(process.execPath, [standIn, ...args], { ...options, stdio: ["ignore", "pipe", "pipe"] }),
-  };
+  const { spawnStandIn } = await import("./stand-in-wrangler.ts");
+  return { ...real, packageConfig: () => config, spawnWrangler: spawnStandIn };
 });
 
 const OLD_KEYS = `k7:${Buffer.alloc(32, 7).toString("base64")}`;
