@@ -51,7 +51,11 @@ export async function openPage(profile, { colorScheme = "light", viewport = { wi
   const page = await profile.newPage();
   await Promise.all([page.emulateMedia({ colorScheme }), page.setViewportSize(viewport)]);
   const faults = [];
-  page.on("console", (message) => ["error", "warning"].includes(message.type()) && faults.push(message.text()));
+  page.on("console", (message) => {
+    // When it shows a stored file, which names no icon, Chromium looks for one by itself.
+    if (message.location().url.endsWith("/favicon.ico")) return;
+    if (["error", "warning"].includes(message.type())) faults.push(message.text());
+  });
   page.on("pageerror", (error) => faults.push(error.stack));
   page.on("dialog", (dialog) => {
     if (dialog.type() !== "beforeunload") faults.push(`${dialog.type()}: ${dialog.message()}`);
