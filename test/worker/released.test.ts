@@ -1,0 +1,105 @@
+// Stores that released versions wrote. Every later version must migrate and open them, so they are never changed.
+// Their keys and secrets protect nothing else.
+import { applyD1Migrations, env } from "cloudflare:test";
+import { createDecipheriv, createHmac, hkdfSync, scryptSync } from "node:crypto";
+import { describe, expect, test } from "vitest";
+import firstMigration from "../../migrations/0001_store.sql?raw";
+import firstCatalog from "./released/format-1/catalog.sql?raw";
+import firstStore from "./released/format-1/store.json";
+import { digest, expectBytes } from "./support/bytes.ts";
+import { fileIdIn, patch } from "./support/tus.ts";
+import { ok, rows, useVault, vault } from "./support/vault.ts";
+
+useVault();
+
+async function restore(catalog, store) {
+  const tables = await rows(
+    "SELECT name FROM sqlite_master WHERE type = 'table' AND name NOT GLOB '_cf_*' AND name NOT GLOB 'sqlite_*'",
+  );
+  const statements = [...tables.map(({ name }) => `DROP TABLE ${name}`), ...catalog.split(";\n").filter(Boolean)];
+  await env.DB.batch(statements.map((text) => env.DB.prepare(text)));
+  await applyD1Migrations(env.DB, env.MIGRATIONS);
+  for (const [key, base64] of Object.entries(store.objects)) await env.BUCKET.put(key, Buffer.from(base64, "base64"));
+  vault.vars.MASTER_KEYS = store.masterKeys;
+  vault.wait(store.writtenAt - Date.now());
+}
+
+test("a released migration is never edited", () => {
+  expect(digest(firstMigration.replaceAll("\r\n", "\n"))).toBe("bRwrH4TFVN1U/xnK3QG8Jj5DD+DC5ExSVt7POVTbg4o=");
+});
+
+describe.each([["format 1", firstCatalog, firstStore]])("a store in %s", (_, catalog, store) => {
+  async function expectFiles() {
+    for (const { fileId, headers, hash } of store.files) {
+      expect(digest(await vault.read(fileId, { token: store.token, headers }))).toBe(hash);
+    }
+  }
+
+  test("opens whole, and goes on working", async () => {
+    await restore(catalog, store);
+    expect(await vault.list()).toMatchObject(store.files.map(({ fileId, name }) => ({ fileId, name })));
+    await expectFiles();
+    const shared = await ok(vault.fetch("GET", `/${store.link}`, { token: null }));
+    expect(digest(await shared.bytes())).toBe(store.files.find((file) => file.fileId === store.sharedId).hash);
+
+    const { url, sent } = store.upload;
+    const fileId = fileIdIn(await patch(url, sent.length, "done."));
+    expect(fileId).toBe(store.files.length + 2);
+    expectBytes(await vault.read(fileId), `${sent}done.`);
+    expect(await vault.upkeep("verify")).toMatchObject([{ damaged: [], skipped: [] }]);
+    await vault.expectNoGarbage();
+    await expectFiles();
+  });
+});
+
+test("docs/storage-format.md is enough to read format 1 with none of the store's code", async () => {
+  await restore(firstCatalog, firstStore);
+  const bytes = (base64) => Buffer.from(base64, "base64");
+  const derive = (secret, purpose) => Buffer.from(hkdfSync("sha256", secret, "", purpose, 32));
+  function unwrap(key, wrapped, binding) {
+    const cipher = createDecipheriv("aes-256-gcm", key, wrapped.subarray(0, 12));
+    cipher.setAAD(Buffer.from(binding)).setAuthTag(wrapped.subarray(-16));
+    return Buffer.concat([cipher.update(wrapped.subarray(12, -16)), cipher.final()]);
+  }
+  function* openTink(key, stream) {
+    const keys = Buffer.from(hkdfSync("sha256", key, stream.subarray(1, 33), "", 64));
+    for (let start = 0; start < stream.length; start += 65_536) {
+      const iv = Buffer.concat([stream.subarray(33, 40), Buffer.alloc(9)]);
+      iv.writeUInt32BE(start / 65_536, 7);
+      iv[11] = Number(start + 65_536 >= stream.length);
+      const segment = stream.subarray(Math.max(start, 40), start + 65_536);
+      const tag = createHmac("sha256", keys.subarray(32)).update(iv).update(segment.subarray(0, -32)).digest();
+      expectBytes(tag, segment.subarray(-32));
+      yield createDecipheriv("aes-256-ctr", keys.subarray(0, 32), iv).update(segment.subarray(0, -32));
+    }
+  }
+
+  const master = derive(bytes(firstStore.masterKeys.split(":")[1]), "seekvault/1/master-wrap");
+  for (const { fileId, headers, hash } of firstStore.files) {
+    const [{ uid, wrapped_key, protection }] = await rows(
+      "SELECT c.* FROM contents c JOIN files f ON content = uid WHERE id = ?",
+      fileId,
+    );
+    let fileKey = unwrap(master, bytes(wrapped_key), `seekvault/1/file/${uid}/${protection ?? ""}`);
+    if (protection) {
+      const { kdf, salt, ...cost } = JSON.parse(protection);
+      const key =
+        kdf === "scrypt"
+          ? scryptSync(decodeURIComponent(headers["File-Passphrase"]), bytes(salt), 32, cost)
+          : derive(bytes(headers["File-Key"]), `seekvault/1/customer-key/${salt}`);
+      fileKey = unwrap(key, fileKey, `seekvault/1/protected/${uid}`);
+    }
+    const objects = await rows(
+      "SELECT key FROM objects WHERE content = ? AND state = 'live' ORDER BY cipher_start",
+      uid,
+    );
+    const ciphertext = Buffer.concat(objects.map(({ key }) => bytes(firstStore.objects[key])));
+    const extents = await rows("SELECT * FROM extents WHERE content = ? ORDER BY position", uid);
+    const plaintext = extents.flatMap(({ position, size, cipher_start, wrapped_key }) => {
+      const key = unwrap(fileKey, bytes(wrapped_key), `seekvault/1/extent/${uid}/${position}/${size}`);
+      const storedBytes = size + 40 + 32 * Math.ceil((size + 40) / 65_504);
+      return [...openTink(key, ciphertext.subarray(cipher_start, cipher_start + storedBytes))];
+    });
+    expect(digest(Buffer.concat(plaintext))).toBe(hash);
+  }
+});
