@@ -15,10 +15,14 @@ export function utf8(text: string): Bytes {
   return new TextEncoder().encode(text);
 }
 
+export function totalLength(parts: readonly Bytes[]): number {
+  return parts.reduce((sum, part) => sum + part.length, 0);
+}
+
 /** Joins the parts. A single part is returned as it is, not copied. */
 export function concatBytes(parts: readonly Bytes[]): Bytes {
   if (parts.length === 1 && parts[0]) return parts[0];
-  const joined = new Uint8Array(parts.reduce((sum, part) => sum + part.length, 0));
+  const joined = new Uint8Array(totalLength(parts));
   let offset = 0;
   for (const part of parts) {
     joined.set(part, offset);

@@ -61,12 +61,11 @@ function readerOf(stream: ReadableStream<Bytes>, sizeBytes: number): () => Promi
     const plain = stream.getReader();
     return async () => (await plain.read()).value;
   }
-  let buffer = new ArrayBuffer(sizeBytes);
   return async () => {
-    const { done, value } = await reader.read(new Uint8Array(buffer), { min: sizeBytes });
+    const { done, value } = await reader.read(new Uint8Array(sizeBytes), { min: sizeBytes });
     if (!value || (done && value.length === 0)) return undefined;
-    buffer = value.buffer;
-    return value.slice();
+    // A short chunk must not keep a whole buffer alive: the store counts only its length.
+    return value.length < sizeBytes / 2 ? value.slice() : value;
   };
 }
 

@@ -1,4 +1,4 @@
-import type { Bytes } from "../crypto/bytes.ts";
+import { type Bytes, concatBytes, totalLength } from "../crypto/bytes.ts";
 import { sizedStream } from "../store/sized-stream.ts";
 import { logFailure } from "./problems.ts";
 
@@ -6,20 +6,20 @@ import { logFailure } from "./problems.ts";
 export const UNCOMPRESSED = { "Content-Encoding": "identity" };
 
 /**
- * A response body that has already made its first chunk, so that a failure there is still an error response.
+ * A response body that has already made its first chunks, so that a failure there is still an error response.
  * A later failure breaks the transfer off, which every client can tell from its end.
  */
 export async function startBody(
-  chunks: AsyncGenerator<Bytes, void>,
+  chunks: AsyncGenerator<Bytes[], void>,
   sizeBytes: number | undefined,
   where: Parameters<typeof logFailure>[0],
 ): Promise<BodyInit> {
-  let first: Bytes | undefined = (await chunks.next()).value ?? new Uint8Array();
-  if (first.length === sizeBytes) {
+  let first: Bytes[] | undefined = (await chunks.next()).value ?? [];
+  if (totalLength(first) === sizeBytes) {
     await chunks.return();
-    return first;
+    return concatBytes(first);
   }
-  const all: AsyncIterableIterator<Bytes, void> = {
+  const all: AsyncIterableIterator<Bytes[], void> = {
     [Symbol.asyncIterator]: () => all,
     async next() {
       const value = first;

@@ -34,7 +34,7 @@ test.each([
   ["nothing and a cipher block", [0, 1, ...around(16)]],
   ["one segment", around(segmentEnd(1))],
   ["two segments", around(segmentEnd(2))],
-  ["one turn of a read", around(segmentEnd(4))],
+  ["one turn of a read", around(segmentEnd(3))],
   ["a read of the body", around(128 * KIB)],
   ["the largest put of one buffer", around(256 * KIB)],
   ["the smallest streamed put", around(2 * MIB)],

@@ -169,7 +169,7 @@ test("R2 is read only as fast as the client reads, and no more once it leaves", 
   await reader.read();
   await reader.read();
   await scheduler.wait(100);
-  expect(seen.bytes).toBeLessThan(2 * MIB);
+  expect(seen.bytes).toBeLessThan(3 * MIB);
   await reader.cancel();
   expect(seen.cancelled).toBe(true);
 });

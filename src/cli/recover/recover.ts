@@ -1,4 +1,5 @@
 import type { ErrorCode } from "../../api.ts";
+import { concatBytes } from "../../crypto/bytes.ts";
 import { kindOf, type Secret } from "../../store/content/protection.ts";
 import { ContentReader } from "../../store/content/reader.ts";
 import { openKeys } from "../../store/content/unlock.ts";
@@ -70,7 +71,8 @@ async function recoverFile(recovery: Recovery, job: Job, onBytes: (count: number
     throw new VaultError(error.code, `${error.message} in SEEKVAULT_${kind?.toUpperCase()}`);
   });
   async function* counted(size: number) {
-    for await (const chunk of new ContentReader(store, keys).read({ start: 0, end: size })) {
+    for await (const segments of new ContentReader(store, keys).read({ start: 0, end: size })) {
+      const chunk = concatBytes(segments);
       onBytes(chunk.length);
       yield chunk;
     }

@@ -26,18 +26,14 @@ function multipart(ranges: ByteRange[], size: number, headers: Headers): Layout 
 }
 
 /** A part's head is held back until its first bytes are verified, so that damage there can still be a 500. */
-async function* render(layout: Layout, reader: ContentReader): AsyncGenerator<Bytes, void> {
+async function* render(layout: Layout, reader: ContentReader): AsyncGenerator<Bytes[], void> {
   const held: Bytes[] = [];
   for (const part of layout) {
     if (part instanceof Uint8Array) held.push(part);
-    else {
-      for await (const chunk of reader.read(part)) {
-        if (held.length > 0) yield* held.splice(0);
-        yield chunk;
-      }
-    }
+    // Emptied as it is passed on, so that a stalled download keeps none of it alive.
+    else for await (const chunks of reader.read(part)) yield [...held.splice(0), ...chunks.splice(0)];
   }
-  yield* held;
+  if (held.length > 0) yield held;
 }
 
 /** Answers a GET or HEAD of a file's content. */

@@ -7,14 +7,14 @@ import { listQuery, MAX_PAGE_FILES } from "../schemas.ts";
 import { startBody, UNCOMPRESSED } from "../streaming.ts";
 
 /** The closing bracket comes last, so a list that was broken off is not JSON. */
-async function* allAsJson(store: Store): AsyncGenerator<Bytes, void> {
+async function* allAsJson(store: Store): AsyncGenerator<Bytes[], void> {
   let before = "[";
   for await (const files of listAll(store)) {
     if (files.length === 0) continue;
-    yield utf8(before + JSON.stringify(files.map(describeFile)).slice(1, -1));
+    yield [utf8(before + JSON.stringify(files.map(describeFile)).slice(1, -1))];
     before = ",";
   }
-  yield utf8(before === "[" ? "[]" : "]");
+  yield [utf8(before === "[" ? "[]" : "]")];
 }
 
 export const listRoutes = [

@@ -4,7 +4,7 @@
  * any position. That is how it gets over a passing fault, or an object that packing has replaced.
  */
 import { Buffer } from "node:buffer";
-import { type ByteRange, type Bytes, concatBytes } from "../../crypto/bytes.ts";
+import { type ByteRange, type Bytes, totalLength } from "../../crypto/bytes.ts";
 import { CryptoError } from "../../crypto/errors.ts";
 import { TinkCipher } from "../../crypto/tink/cipher.ts";
 import type { TinkSegment } from "../../crypto/tink/layout.ts";
@@ -15,9 +15,8 @@ import type { ReadableStore } from "../store.ts";
 import { EXTENT_LAYOUT } from "./content.ts";
 import { loadExtents, type PlacedExtent } from "./extents.ts";
 import { type ContentKeys, unwrapExtentKey } from "./keys.ts";
+import { Pace } from "./pace.ts";
 
-/** How much ciphertext one turn reads. A download holds about three times this, however slow its client is. */
-const TURN_BYTES = 256 * 1024;
 const RETRIES_WITHOUT_PROGRESS = 3;
 
 /** A segment to open. `stored` is its place in the object, and for segment 0 takes in the header before it. */
@@ -57,19 +56,19 @@ function inObject(extent: PlacedExtent, ciphertext: ByteRange): ByteRange {
   return { start: offset + start, end: offset + ciphertext.end };
 }
 
-function* turnsOf(run: readonly PlacedExtent[], range: ByteRange): Generator<Step[]> {
+function* turnsOf(run: readonly PlacedExtent[], range: ByteRange, pace: Pace): Generator<Step[]> {
   let steps: Step[] = [];
-  let bytes = 0;
+  let roomBytes = pace.nextTurnBytes();
   for (const extent of run) {
     for (const segment of EXTENT_LAYOUT.segments(within(extent, range), extent.size)) {
       const stored = inObject(extent, segment.ciphertext);
-      if (bytes + lengthOf(stored) > TURN_BYTES) {
+      if (lengthOf(stored) > roomBytes) {
         yield steps;
         steps = [];
-        bytes = 0;
+        roomBytes = pace.nextTurnBytes();
       }
       steps.push({ extent, segment, stored });
-      bytes += lengthOf(stored);
+      roomBytes -= lengthOf(stored);
     }
   }
   yield steps;
@@ -78,6 +77,7 @@ function* turnsOf(run: readonly PlacedExtent[], range: ByteRange): Generator<Ste
 export class ContentReader {
   readonly #store: ReadableStore;
   readonly #keys: ContentKeys;
+  readonly #pace = new Pace();
   #page: PlacedExtent[];
   #open: { extent: PlacedExtent; cipher: TinkCipher } | undefined;
 
@@ -88,16 +88,19 @@ export class ContentReader {
     this.#page = page;
   }
 
-  /** Yields every verified byte before the first damaged segment, and then throws. */
-  async *read({ start, end }: ByteRange): AsyncGenerator<Bytes, void> {
+  /**
+   * Yields the segments of a turn at a time, unjoined, which saves a copy. It yields every verified byte before the
+   * first damaged segment, and then throws.
+   */
+  async *read({ start, end }: ByteRange): AsyncGenerator<Bytes[], void> {
     let position = start;
     let failures = 0;
     while (position < end) {
       try {
-        for await (const chunk of this.#readRun({ start: position, end })) {
-          position += chunk.length;
+        for await (const chunks of this.#readRun({ start: position, end })) {
+          position += totalLength(chunks);
           failures = 0;
-          yield chunk;
+          yield chunks;
         }
       } catch (error) {
         // What looks like damage gets one more try: the page may name an object that has since been packed away.
@@ -109,7 +112,7 @@ export class ContentReader {
     }
   }
 
-  async *#readRun(range: ByteRange): AsyncGenerator<Bytes, void> {
+  async *#readRun(range: ByteRange): AsyncGenerator<Bytes[], void> {
     let run = runAt(this.#page, range.start);
     if (run.length === 0) {
       this.#page = await loadExtents(this.#store, this.#keys.uid, range);
@@ -127,7 +130,7 @@ export class ContentReader {
     const object = await this.#store.bucket.get(first.object.key, span);
     if (!object) throw corrupt(`the object that holds byte ${range.start} is missing or cut short`);
     try {
-      for (const steps of turnsOf(run, range)) {
+      for (const steps of turnsOf(run, range, this.#pace)) {
         const ciphertext = await object.read(steps.reduce((sum, step) => sum + lengthOf(step.stored), 0));
         const opened: Bytes[] = [];
         let offset = 0;
@@ -137,12 +140,13 @@ export class ContentReader {
             offset += lengthOf(step.stored);
           }
         } catch (error) {
-          if (opened.length > 0) yield concatBytes(opened);
+          if (opened.length > 0) yield opened;
           throw error;
         }
-        yield concatBytes(opened.splice(0));
+        yield opened;
       }
     } finally {
+      this.#pace.end();
       await object.close();
     }
   }
