@@ -285,9 +285,9 @@ describe.skipIf(noBrowser)("the page", { timeout: 300_000 }, () => {
         expect(await download.failure()).toBeNull();
       }
     }
-    // Under a type that is displayed, it is displayed as that and nothing else.
+    // Under a type that is displayed, it is displayed as that, even though the browser has it cached as HTML.
     await client.update(files[0].fileId, { type: "text/plain" });
-    await page.goto(`${server.api}/file/${files[0].fileId}?inline=true`);
+    await page.goto(`${server.api}/file/${files[0].fileId}?inline`);
     await page.see(script);
   });
 

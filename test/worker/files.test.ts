@@ -118,7 +118,7 @@ describe("limits", () => {
 });
 
 describe("metadata", () => {
-  test("a rename changes the name, the type and the time, and keeps the ETag", async () => {
+  test("a rename changes the name, the type and the time, and only a new type changes the ETag", async () => {
     const before = await vault.upload("x");
     const etag = async () => (await vault.fetch("HEAD", "/file/1")).headers.get("ETag");
     const tag = await etag();
@@ -128,6 +128,8 @@ describe("metadata", () => {
     expect(after).toEqual({ ...before, name: name.normalize(), type: "text/csv", updatedAt: after.updatedAt });
     expect(after.updatedAt > before.updatedAt).toBe(true);
     expect(await vault.json("GET", "/file?q=drop%20table")).toEqual([after]);
+    expect(await etag()).not.toBe(tag);
+    await vault.json("PATCH", "/file/1", { json: { type: before.type } });
     expect(await etag()).toBe(tag);
   });
 

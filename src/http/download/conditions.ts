@@ -1,4 +1,5 @@
 /** Conditional requests, in the order of RFC 9110, section 13.2.2. */
+import { createHash } from "node:crypto";
 import { VaultError } from "../../store/errors.ts";
 import type { StoredFile } from "../../store/files.ts";
 
@@ -8,10 +9,14 @@ export interface Validators {
   modifiedAt: number;
 }
 
-/** The tag changes with the bytes and only with them, so a download can be resumed across a rename. */
-export function validatorsOf({ uid, size, changedAt, updatedAt }: StoredFile): Validators {
+/**
+ * The tag outlasts a rename, so that a download can be resumed across one. It changes with the type: after a 304 a
+ * browser keeps the type it has cached but takes the new disposition, and would then display cached HTML.
+ */
+export function validatorsOf({ uid, size, type, changedAt, updatedAt }: StoredFile): Validators {
+  const typeHash = createHash("sha256").update(type).digest("hex").slice(0, 12);
   return {
-    etag: `"${uid.slice(0, 12)}-${size.toString(36)}-${changedAt.toString(36)}"`,
+    etag: `"${uid.slice(0, 12)}-${size.toString(36)}-${changedAt.toString(36)}-${typeHash}"`,
     modifiedAt: updatedAt - (updatedAt % 1000),
   };
 }

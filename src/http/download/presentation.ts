@@ -9,7 +9,7 @@ const HARMLESS =
 
 /** The browser's own viewers need this much, and a sandbox would stop them. */
 const VIEWER_POLICY =
-  "default-src 'none'; img-src 'self'; media-src 'self'; object-src 'self'; style-src 'unsafe-inline'";
+  "default-src 'none'; img-src 'self'; media-src 'self'; object-src 'self'; style-src 'unsafe-inline'; form-action 'none'";
 
 /** For clients that know no `filename*`, such as `curl -OJ`. It keeps the extension, and cannot be read as a path. */
 function asciiName(name: string): string {
