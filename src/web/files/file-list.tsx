@@ -1,4 +1,4 @@
-import type { TargetedKeyboardEvent } from "preact";
+import type { ComponentProps, TargetedKeyboardEvent } from "preact";
 import { useEffect, useMemo, useRef, useState } from "preact/hooks";
 import { formatBytes } from "../../client/units.ts";
 import { useSession } from "../session.ts";
@@ -26,16 +26,41 @@ function moveFocus(event: TargetedKeyboardEvent<HTMLElement>): void {
   controlsIn(neighbour)[controlsIn(row).indexOf(control)]?.focus();
 }
 
+interface RowsProps extends Pick<ComponentProps<typeof FileRow>, "actions" | "onSelect"> {
+  listing: Listing;
+  picked: ReadonlySet<number>;
+}
+
 /** Only the rows near the window are in the document, so its cost does not grow with the list. */
-export function FileList({ listing, actions }: { listing: Listing; actions: FileActions }) {
-  useChanges(listing);
+function Rows({ listing, actions, picked, onSelect }: RowsProps) {
   const { files, next, error, busy } = listing;
-  const selectable = useSession().may("delete");
   const list = useRef<HTMLUListElement>(null);
   const [start, end] = useVisibleRows(list, files.length);
   useEffect(() => {
     if (!error && end + ROWS_AHEAD > files.length) listing.loadMore();
   }, [end, files, next, busy]);
+
+  return (
+    <ul ref={list} style={{ "--count": files.length }} aria-busy={next === undefined} onKeyDown={moveFocus}>
+      {files.slice(start, end).map((file, offset) => (
+        <FileRow
+          key={file.fileId}
+          file={file}
+          index={start + offset}
+          total={next === null ? files.length : -1}
+          actions={actions}
+          selected={picked.has(file.fileId)}
+          onSelect={onSelect}
+        />
+      ))}
+    </ul>
+  );
+}
+
+export function FileList({ listing, actions }: { listing: Listing; actions: FileActions }) {
+  useChanges(listing);
+  const { files, next, error } = listing;
+  const selectable = useSession().may("delete");
 
   const [picked, setPicked] = useState<ReadonlySet<number>>(new Set());
   const lastPicked = useRef(0);
@@ -60,7 +85,7 @@ export function FileList({ listing, actions }: { listing: Listing; actions: File
   const complete = next === null;
   return (
     <section class={selectable ? "card list selectable" : "card list"} aria-label="Files">
-      <div class="list-head">
+      <div class="list-head" hidden={files.length === 0}>
         {selectable && (
           <label class="pick">
             <input
@@ -93,19 +118,7 @@ export function FileList({ listing, actions }: { listing: Listing; actions: File
           </>
         )}
       </div>
-      <ul ref={list} style={{ "--count": files.length }} aria-busy={next === undefined} onKeyDown={moveFocus}>
-        {files.slice(start, end).map((file, offset) => (
-          <FileRow
-            key={file.fileId}
-            file={file}
-            index={start + offset}
-            total={complete ? files.length : -1}
-            actions={actions}
-            selected={picked.has(file.fileId)}
-            onSelect={selectable ? (extend) => pick(start + offset, file.fileId, extend) : undefined}
-          />
-        ))}
-      </ul>
+      <Rows listing={listing} actions={actions} picked={picked} onSelect={selectable ? pick : undefined} />
       {error !== undefined ? (
         <Failure
           title="Could not load the files"

@@ -1,3 +1,4 @@
+import { useMemo } from "preact/hooks";
 import type { FileInfo } from "../../client/index.ts";
 import { formatBytes } from "../../client/units.ts";
 import { fileHref } from "../place.ts";
@@ -15,10 +16,15 @@ interface Props {
   actions: FileActions;
   selected: boolean;
   /** Absent when there is nothing to do with a selection. */
-  onSelect: ((extend: boolean) => void) | undefined;
+  onSelect: ((index: number, fileId: number, extend: boolean) => void) | undefined;
 }
 
-export function FileRow({ file, index, total, actions, selected, onSelect }: Props) {
+/** Scrolling renders the list many times a second, and changes no row that is already in it. */
+export function FileRow(props: Props) {
+  return useMemo(() => draw(props), Object.values(props));
+}
+
+function draw({ file, index, total, actions, selected, onSelect }: Props) {
   const name = shownName(file.name);
   const kind = kindOf(file);
   return (
@@ -34,7 +40,7 @@ export function FileRow({ file, index, total, actions, selected, onSelect }: Pro
             type="checkbox"
             aria-label={`Select ${name}`}
             checked={selected}
-            onClick={(event) => onSelect(event.shiftKey)}
+            onClick={(event) => onSelect(index, file.fileId, event.shiftKey)}
           />
         </label>
       )}
