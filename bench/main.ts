@@ -1,5 +1,6 @@
 // `npm run bench` runs every part. `npm run bench -- transfers memory` runs the ones named.
 import { cpus } from "node:os";
+import { benchCommand } from "./command.ts";
 import { benchLibrary } from "./library.ts";
 import { benchMemory } from "./store/memory.ts";
 import { benchPieces } from "./store/pieces.ts";
@@ -11,6 +12,7 @@ const PARTS = new Map([
   ["pieces", benchPieces],
   ["scale", benchScale],
   ["memory", benchMemory],
+  ["command", benchCommand],
   ["library", benchLibrary],
 ]);
 

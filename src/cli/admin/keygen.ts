@@ -1,5 +1,6 @@
 import { randomBytes } from "node:crypto";
 import { type Command, InvalidArgumentError } from "commander";
+import { newMasterKey } from "../new-secrets.ts";
 import { addVerb } from "../remote/arguments.ts";
 import { print } from "../report.ts";
 
@@ -24,6 +25,6 @@ export function addKeygen(program: Command): void {
 }
 
 function keygen(id = `${new Date().toISOString().slice(0, 10)}-${randomBytes(2).toString("hex")}`): Promise<void> {
-  const key = randomBytes(32).toString("base64");
+  const key = newMasterKey();
   return print({ id, key, entry: `${id}:${key}` }, [`${id}:${key}`]);
 }

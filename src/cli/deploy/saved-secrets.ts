@@ -1,20 +1,15 @@
 /** Cloudflare never shows a secret again, so each is on this machine's disk before it is sent. */
-import { randomBytes } from "node:crypto";
 import { appendFileSync, existsSync, mkdirSync, readFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { parseEnv } from "node:util";
 import { Keyring } from "../../store/keyring.ts";
+import { NEW_SECRETS, SECRETS_HEADING } from "../new-secrets.ts";
 import { configFolder } from "../terminal/config-folder.ts";
 import { fileError } from "../terminal/file-error.ts";
 
-const GENERATORS = {
-  MASTER_KEYS: () => `k1:${randomBytes(32).toString("base64")}`,
-  ADMIN_TOKEN: () => randomBytes(32).toString("hex"),
-};
+export type SecretName = keyof typeof NEW_SECRETS;
 
-export type SecretName = keyof typeof GENERATORS;
-
-export const SECRET_NAMES = Object.keys(GENERATORS) as SecretName[];
+export const SECRET_NAMES = Object.keys(NEW_SECRETS) as SecretName[];
 
 export function secretsPath(account: string, name: string): string {
   return join(configFolder(), "deployments", account, `${name}.env`);
@@ -43,12 +38,10 @@ export async function requireSavedKeys(path: string, needed: { id: string; check
 /** Each secret as an earlier run saved it, or else made and saved now. The file is only ever added to. */
 export function obtainSecrets(path: string, names: SecretName[]): Record<string, string> {
   const saved = read(path);
-  const lines = names.filter((name) => !saved[name]).map((name) => `${name}=${GENERATORS[name]()}\n`);
+  const lines = names.filter((name) => !saved[name]).map((name) => `${name}=${NEW_SECRETS[name]()}\n`);
   try {
     if (lines.length > 0) {
-      const heading = existsSync(path)
-        ? ""
-        : "# Back this file up. Without MASTER_KEYS the stored files cannot be read.";
+      const heading = existsSync(path) ? "" : SECRETS_HEADING;
       mkdirSync(dirname(path), { recursive: true, mode: 0o700 });
       appendFileSync(path, `${heading}\n${lines.join("")}`, { mode: 0o600, flush: true });
     }

@@ -1,7 +1,7 @@
-import { randomBytes } from "node:crypto";
 import { existsSync, mkdirSync, readdirSync, statSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { DatabaseSync } from "node:sqlite";
+import { NEW_SECRETS, SECRETS_HEADING } from "../new-secrets.ts";
 
 /** Where wrangler keeps the local bucket and database, below the folder that has its configuration. */
 export const STATE = join(".wrangler", "state", "v3");
@@ -40,12 +40,8 @@ export function prepareDataFolder(folder: string): boolean {
         "restore it from your backup, since a new key would not open them, or choose another --data folder",
     );
   }
-  const lines = [
-    "# Back this file up. Without MASTER_KEYS the stored files cannot be read.",
-    `MASTER_KEYS=k1:${randomBytes(32).toString("base64")}`,
-    `ADMIN_TOKEN=${randomBytes(32).toString("hex")}`,
-    "LOCAL_OPEN=true",
-  ];
+  const made = Object.entries(NEW_SECRETS).map(([name, make]) => `${name}=${make()}`);
+  const lines = [SECRETS_HEADING, ...made, "LOCAL_OPEN=true"];
   writeFileSync(secrets, `${lines.join("\n")}\n`, { mode: 0o600, flag: "wx", flush: true });
   return true;
 }
