@@ -11,14 +11,14 @@ export async function millisecondsOf(run: () => Promise<unknown>): Promise<numbe
 
 /**
  * The median milliseconds of each run. They take turns, so that a busy spell on the machine falls on all of them,
- * and a tenth as many rounds again come first to warm them up.
+ * and a tenth as many rounds again come first to warm short runs up.
  */
 export async function inTurns(
   rounds: number,
   runs: readonly ((round: number) => Promise<unknown>)[],
 ): Promise<number[]> {
   const times = runs.map((): number[] => []);
-  for (let round = 0; round < Math.ceil(rounds * 1.1); round++) {
+  for (let round = 0; round < rounds + Math.floor(rounds / 10); round++) {
     for (const [index, run] of runs.entries()) times[index]?.push(await millisecondsOf(() => run(round)));
   }
   return times.map((values) => median(values.slice(-rounds)));

@@ -2,11 +2,36 @@
 // and no database.
 import type { R2Bucket, Request as WorkerRequest } from "@cloudflare/workers-types";
 
+const SEGMENT_BYTES = 65_536;
+const TURN_BYTES = 16 * SEGMENT_BYTES;
+
 let lastId = 0;
+
+/** With `?cipher`, the least that any Worker which decrypts must add: a tag and AES-CTR for each segment, no more. */
+async function throughCipher(body: ReadableStream, expectedLength: number): Promise<ReadableStream> {
+  const { subtle } = crypto;
+  const aes = await subtle.importKey("raw", new Uint8Array(32), "AES-CTR", false, ["encrypt"]);
+  const hmac = await subtle.importKey("raw", new Uint8Array(32), { name: "HMAC", hash: "SHA-256" }, false, ["sign"]);
+  const ctr = { name: "AES-CTR", counter: new Uint8Array(16), length: 128 };
+  const reader = body.getReader({ mode: "byob" });
+  let buffer = new ArrayBuffer(TURN_BYTES);
+  async function pull(controller: ReadableStreamDefaultController): Promise<void> {
+    const { done, value } = await reader.read(new Uint8Array(buffer), { min: TURN_BYTES });
+    if (done) return controller.close();
+    buffer = value.buffer;
+    for (let start = 0; start < value.length; start += SEGMENT_BYTES) {
+      const segment = value.subarray(start, start + SEGMENT_BYTES);
+      await subtle.sign("HMAC", hmac, segment);
+      controller.enqueue(new Uint8Array(await subtle.encrypt(ctr, aes, segment)));
+    }
+  }
+  const source = { expectedLength, pull };
+  return new ReadableStream(source, { highWaterMark: 0 });
+}
 
 export default {
   async fetch(request: WorkerRequest, { BUCKET }: { BUCKET: R2Bucket }): Promise<Response> {
-    const { pathname } = new URL(request.url);
+    const { pathname, search } = new URL(request.url);
     if (request.method === "PATCH") {
       await BUCKET.put(`${pathname}/${request.headers.get("Upload-Offset")}`, request.body);
       return new Response(null, { status: 204 });
@@ -20,7 +45,9 @@ export default {
       return Response.json({ fileId });
     }
     const object = await BUCKET.get(pathname, { range: request.headers });
-    const status = object ? (request.headers.has("Range") ? 206 : 200) : 404;
-    return new Response(object?.body as BodyInit | undefined, { status });
+    if (!object) return new Response(null, { status: 404 });
+    const body = object.body as unknown as ReadableStream;
+    if (search === "?cipher") return new Response(await throughCipher(body, object.size));
+    return new Response(body, { status: request.headers.has("Range") ? 206 : 200 });
   },
 };

@@ -88,13 +88,16 @@ export async function benchTransfers(): Promise<void> {
   await large("256 MiB in 32 MiB PATCHes", 5, 1.2, ({ server }) => uploadInPieces(server, big, 8), workers);
   printRatio("200 PATCHes of 100 KB", await each(5, ({ server }) => uploadInPieces(server, little, 200), workers), 2.5);
 
-  printHead("Seekvault against itself", "Request", "Time", "Raw upload", "Ratio", "At most");
+  printHead("Against other baselines", "Request", "Time", "Against", "Ratio", "At most");
+  const urls = [all[0]?.stored ?? "", `${all[1]?.stored}?cipher`];
+  const downloads = urls.map((url) => () => download(url, SIZE));
+  printRatio("256 MiB download, against the pass-through with the bare cipher", await inTurns(15, downloads), 1.15);
   const bodies = [
     ["-F", `file=@${path}`],
     ["-T", path],
   ];
   printRatio(
-    "256 MiB form",
+    "256 MiB form, against a raw upload",
     await inTurns(
       5,
       bodies.map((body) => () => upload(ours, ...body)),

@@ -1,6 +1,7 @@
 import { createHash } from "node:crypto";
 import type { Bytes } from "../crypto/bytes.ts";
 import type { Body } from "../store/content/incoming.ts";
+import { Pace } from "../store/content/pace.ts";
 import { parseBase64 } from "../store/encoding.ts";
 import { VaultError } from "../store/errors.ts";
 
@@ -8,7 +9,7 @@ import { VaultError } from "../store/errors.ts";
  * workerd's default reader hands out 4 KiB at a time, and a turn through JavaScript for each is many times slower
  * than this. A read that fails drops what it had, so its size also bounds what a cut-off upload loses.
  */
-const READ_BYTES = 128 * 1024;
+const TURNS = { shortBytes: 128 * 1024, longBytes: 512 * 1024 };
 
 /** The runtime itself reads and drops this much of a body that nobody wanted. */
 const DISCARDED_BYTES = 32 * 1024;
@@ -53,7 +54,7 @@ export function refuseEncodings(header: (name: string) => string | null | undefi
 }
 
 /** A body that another part of the Worker has made, as when the routes are mounted, may not be a byte stream. */
-function readerOf(stream: ReadableStream<Bytes>, sizeBytes: number): () => Promise<Bytes | undefined> {
+function readerOf(stream: ReadableStream<Bytes>): (sizeBytes: number) => Promise<Bytes | undefined> {
   let reader: ReadableStreamBYOBReader;
   try {
     reader = stream.getReader({ mode: "byob" });
@@ -61,7 +62,7 @@ function readerOf(stream: ReadableStream<Bytes>, sizeBytes: number): () => Promi
     const plain = stream.getReader();
     return async () => (await plain.read()).value;
   }
-  return async () => {
+  return async (sizeBytes) => {
     const { done, value } = await reader.read(new Uint8Array(sizeBytes), { min: sizeBytes });
     if (!value || (done && value.length === 0)) return undefined;
     // A short chunk must not keep a whole buffer alive: the store counts only its length.
@@ -75,17 +76,26 @@ async function* chunksOf(
   digests: Digest[],
 ): AsyncGenerator<Bytes> {
   const hashes = digests.map((digest) => ({ ...digest, hash: createHash(digest.algorithm) }));
-  const read = request.body && readerOf(request.body, Math.min(READ_BYTES, (declaredBytes ?? READ_BYTES) + 1));
+  const read = request.body && readerOf(request.body);
+  const pace = new Pace(TURNS);
   let receivedBytes = 0;
   const cutOff = (cause?: unknown) =>
     new VaultError("body_incomplete", `The body was cut short after ${receivedBytes} bytes; send it again`, { cause });
 
-  for (;;) {
-    const chunk = await read?.().catch((error) => Promise.reject(cutOff(error)));
-    if (!chunk) break;
-    receivedBytes += chunk.length;
-    for (const { hash } of hashes) hash.update(chunk);
-    yield chunk;
+  try {
+    for (;;) {
+      // Reads end on round positions, so that pieces do. The one past a declared length only has to see the end.
+      const turnBytes = pace.nextTurnBytes();
+      const leftBytes = Math.max(0, (declaredBytes ?? Number.POSITIVE_INFINITY) - receivedBytes);
+      const sizeBytes = Math.min(turnBytes - (receivedBytes % turnBytes), leftBytes + 1);
+      const chunk = await read?.(sizeBytes).catch((error) => Promise.reject(cutOff(error)));
+      if (!chunk) break;
+      receivedBytes += chunk.length;
+      for (const { hash } of hashes) hash.update(chunk);
+      yield chunk;
+    }
+  } finally {
+    pace.end();
   }
   readToEnd.add(request);
   if (receivedBytes < (declaredBytes ?? 0)) throw cutOff();

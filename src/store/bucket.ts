@@ -1,4 +1,4 @@
-import type { R2Bucket, ReadableStream as WorkerStream } from "@cloudflare/workers-types";
+import type { R2Bucket, R2ObjectBody, ReadableStream as WorkerStream } from "@cloudflare/workers-types";
 import type { ByteRange, Bytes } from "../crypto/bytes.ts";
 import { storageFault } from "./errors.ts";
 import { sizedStream } from "./sized-stream.ts";
@@ -12,14 +12,23 @@ export interface ObjectReader {
   close(): Promise<void>;
 }
 
-/** workerd's default reader hands out 4 KiB at a time; a BYOB read fills a large buffer without entering JavaScript. */
-function readerOf(body: ReadableStream): ObjectReader {
-  const reader = body.getReader({ mode: "byob" });
+/**
+ * workerd's default reader hands out 4 KiB at a time; a BYOB read fills a large buffer without entering JavaScript.
+ * A body that one read takes whole needs no reader at all, which is quicker still.
+ */
+function readerOf(object: R2ObjectBody, sizeBytes: number): ObjectReader {
+  const body = () => object.body as unknown as ReadableStream;
+  let reader: ReadableStreamBYOBReader | undefined;
   let buffer = new ArrayBuffer(0);
+  let taken = false;
   return {
     async read(count) {
-      if (buffer.byteLength < count) buffer = new ArrayBuffer(count);
       try {
+        if (taken) return new Uint8Array();
+        taken = !reader && count >= sizeBytes;
+        if (taken) return new Uint8Array(await object.arrayBuffer());
+        reader ??= body().getReader({ mode: "byob" });
+        if (buffer.byteLength < count) buffer = new ArrayBuffer(count);
         const { value = new Uint8Array() } = await reader.read(new Uint8Array(buffer, 0, count), { min: count });
         buffer = value.buffer;
         return value;
@@ -27,7 +36,9 @@ function readerOf(body: ReadableStream): ObjectReader {
         throw storageFault("R2 broke off a read", error);
       }
     },
-    close: () => reader.cancel().catch(() => {}),
+    async close() {
+      if (!taken) await (reader ?? body()).cancel().catch(() => {});
+    },
   };
 }
 
@@ -60,7 +71,7 @@ export class Bucket {
     return this.#call("read", async () => {
       try {
         const object = await this.#r2.get(key, { range: { offset: range.start, length: range.end - range.start } });
-        return object ? readerOf(object.body as unknown as ReadableStream) : undefined;
+        return object ? readerOf(object, range.end - range.start) : undefined;
       } catch (error) {
         if (String(error).includes(RANGE_NOT_SATISFIABLE)) return undefined;
         throw error;

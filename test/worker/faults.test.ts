@@ -171,7 +171,7 @@ describe("a download", () => {
         controller.close();
         controller.byobRequest?.respond(0);
       }
-      return { body: new ReadableStream({ type: "bytes", pull }) };
+      return new Response(new ReadableStream({ type: "bytes", pull }));
     }
     const response = await vault.fetch("GET", "/file/1", { intercept });
     expectBytes(await response.bytes(), content);

@@ -1,32 +1,40 @@
 /**
- * How much ciphertext a read takes at a turn. It holds that much, and its plaintext, however slow its client is.
- * Long turns are about a quarter faster, so a few reads in an isolate get them.
+ * How much a transfer reads at a turn. It holds about twice that, however slow its client is. Long turns are faster,
+ * so a few transfers in an isolate get them.
  */
-const SHORT_TURN_BYTES = 192 * 1024;
-const LONG_TURN_BYTES = 1024 * 1024;
-const LONG_READS = 4;
+const LONG_TRANSFERS = 4;
 
-/** Weak, because the runtime can drop a download whose client has left without running its `finally`. */
-const longReads = new Set<WeakRef<Pace>>();
+/** Weak, because the runtime can drop a transfer whose client has left without running its `finally`. */
+const longTransfers = new Set<WeakRef<Pace>>();
+
+export interface TurnSizes {
+  shortBytes: number;
+  longBytes: number;
+}
 
 export class Pace {
+  readonly #sizes: TurnSizes;
   #place: WeakRef<Pace> | undefined;
   #turns = 0;
 
-  /** The first turn is short, so that the first bytes leave soon. */
+  constructor(sizes: TurnSizes) {
+    this.#sizes = sizes;
+  }
+
+  /** The first turn is short, so that the first bytes move soon. */
   nextTurnBytes(): number {
     if (this.#turns++ > 0 && !this.#place) {
-      for (const place of longReads) if (!place.deref()) longReads.delete(place);
-      if (longReads.size < LONG_READS) {
+      for (const place of longTransfers) if (!place.deref()) longTransfers.delete(place);
+      if (longTransfers.size < LONG_TRANSFERS) {
         this.#place = new WeakRef(this);
-        longReads.add(this.#place);
+        longTransfers.add(this.#place);
       }
     }
-    return this.#place ? LONG_TURN_BYTES : SHORT_TURN_BYTES;
+    return this.#place ? this.#sizes.longBytes : this.#sizes.shortBytes;
   }
 
   end(): void {
-    if (this.#place) longReads.delete(this.#place);
+    if (this.#place) longTransfers.delete(this.#place);
     this.#place = undefined;
   }
 }

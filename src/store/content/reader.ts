@@ -17,6 +17,8 @@ import { loadExtents, type PlacedExtent } from "./extents.ts";
 import { type ContentKeys, unwrapExtentKey } from "./keys.ts";
 import { Pace } from "./pace.ts";
 
+/** A short turn is three segments, so a range of 64 KiB takes one. */
+const TURNS = { shortBytes: 192 * 1024, longBytes: 1024 * 1024 };
 const RETRIES_WITHOUT_PROGRESS = 3;
 
 /** A segment to open. `stored` is its place in the object, and for segment 0 takes in the header before it. */
@@ -77,7 +79,7 @@ function* turnsOf(run: readonly PlacedExtent[], range: ByteRange, pace: Pace): G
 export class ContentReader {
   readonly #store: ReadableStore;
   readonly #keys: ContentKeys;
-  readonly #pace = new Pace();
+  readonly #pace = new Pace(TURNS);
   #page: PlacedExtent[];
   #open: { extent: PlacedExtent; cipher: TinkCipher } | undefined;
 
