@@ -1,7 +1,10 @@
 import { execFileSync } from "node:child_process";
+import { resolve } from "node:path";
 import { cloudflareTest, readD1Migrations } from "@cloudflare/vitest-pool-workers";
 import { defineConfig } from "vitest/config";
 
+// The tests start Node, wrangler and the command hundreds of times.
+process.env.NODE_COMPILE_CACHE ??= resolve("node_modules/.cache/node");
 execFileSync(process.execPath, ["scripts/build-page.js"]);
 
 const workerd = cloudflareTest({
@@ -17,14 +20,17 @@ export default defineConfig({
   test: {
     testTimeout: 120_000,
     hookTimeout: 120_000,
-    maxWorkers: 2,
+    maxWorkers: 3,
     projects: [
       {
         extends: true,
         plugins: [workerd],
         test: { name: "workerd", isolate: false, include: ["test/{worker,crypto}/**/*.test.ts"] },
       },
-      { extends: true, test: { name: "node", include: ["test/{crypto,node,e2e}/**/*.test.ts"] } },
+      {
+        extends: true,
+        test: { name: "node", globalSetup: "test/e2e/migrated.ts", include: ["test/{crypto,node,e2e}/**/*.test.ts"] },
+      },
     ],
   },
 });

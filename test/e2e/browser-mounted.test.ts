@@ -6,10 +6,11 @@ import { DatabaseSync } from "node:sqlite";
 import { fileURLToPath } from "node:url";
 import { afterAll, describe, expect, test } from "vitest";
 import { filesUnder, prepareDataFolder, STATE } from "../../src/cli/serve/data-folder.ts";
-import { applyMigrations, startDevServer, writeConfig } from "../../src/cli/serve/dev-server.ts";
+import { startDevServer, writeConfig } from "../../src/cli/serve/dev-server.ts";
 import { packageConfig } from "../../src/cli/wrangler.ts";
 import { SeekvaultClient } from "../../src/client/index.ts";
 import { eventually, launchBrowser, noBrowser, openPage } from "./browser.ts";
+import { copyMigratedDatabase } from "./migrated.ts";
 import { scratchFolder } from "./server.ts";
 
 /** Empty files that can be listed, renamed and deleted, but have no key to be read with. */
@@ -30,13 +31,11 @@ async function startHost() {
   const config = { ...packageConfig(), main: fileURLToPath(new URL("browser-host.ts", import.meta.url)) };
   prepareDataFolder(data);
   writeConfig(data, config);
-  await applyMigrations(data, config, new AbortController().signal);
+  copyMigratedDatabase(data);
   addPlaceholders(data);
   const { child, ready } = startDevServer(data, 0);
   const origin = `http://127.0.0.1:${await ready}`;
   async function remove() {
-    // As wrangler goes, its esbuild can print a long trace of no interest.
-    child.stderr.removeAllListeners("data");
     child.kill();
     await once(child, "exit");
     rmSync(data, { recursive: true, force: true, maxRetries: 5 });

@@ -24,7 +24,7 @@ export function useCommand() {
         env: {
           PATH: process.env.PATH,
           HOME: home,
-          NODE_COMPILE_CACHE: join(world.server.data, "compiled"),
+          NODE_COMPILE_CACHE: process.env.NODE_COMPILE_CACHE,
           SEEKVAULT_URL: proxy.url,
           SEEKVAULT_TOKEN: token,
           ...env,

@@ -14,7 +14,7 @@ import { BIN, scratchFolder, startServer } from "./server.ts";
 
 const TUS = { "Tus-Resumable": "1.0.0", "Content-Type": "application/offset+octet-stream" };
 const scratch = scratchFolder();
-const server = {};
+const server = { fromNothing: true };
 const restart = async () => Object.assign(server, await startServer(server));
 const secretsPath = () => join(server.data, ".dev.vars");
 const blobs = () => filesUnder(join(server.data, STATE, "r2")).filter((path) => !path.includes(".sqlite"));

@@ -6,6 +6,7 @@ import { join } from "node:path";
 import { createInterface } from "node:readline";
 import { fileURLToPath } from "node:url";
 import { parseEnv } from "node:util";
+import { copyMigratedDatabase } from "./migrated.ts";
 
 export const BIN = fileURLToPath(new URL("../../bin/seekvault.js", import.meta.url));
 
@@ -14,7 +15,8 @@ export function scratchFolder() {
 }
 
 /** Runs `seekvault serve` in a process group of its own. Pass an earlier one's `data` and `port` to restart it. */
-export async function startServer({ data = scratchFolder(), port = 0 } = {}) {
+export async function startServer({ data = scratchFolder(), port = 0, fromNothing = false } = {}) {
+  if (!fromNothing) copyMigratedDatabase(data);
   const child = spawn(process.execPath, [BIN, "serve", "--json", "--port", String(port), "--data", data], {
     detached: true,
     stdio: ["ignore", "pipe", "pipe", "ipc"],

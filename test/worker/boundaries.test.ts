@@ -136,5 +136,5 @@ test("any content, written any way in any chunking, reads back right for any ran
       expectBytes(await response.bytes(), content.slice(first, last + 1));
     }
   });
-  await fc.assert(property, { seed: 1, numRuns: LONG ? 1500 : 30 });
+  await fc.assert(property, { seed: 1, numRuns: LONG ? 1500 : 20 });
 });

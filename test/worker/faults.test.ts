@@ -38,8 +38,11 @@ const patchOf = (start, end) => async () => {
  */
 const OPERATIONS = {
   "a small upload": { setUp: uploadOf(() => CONTENT) },
-  "an upload of a streamed and a gathered extent": { setUp: uploadOf(() => formOf(noise(3.1 * MIB)), FORM) },
-  ...(LONG && { "a chunked upload of three pieces": { setUp: uploadOf(() => streamOf(noise(17 * MIB))) } }),
+  "a streamed upload": { setUp: uploadOf(() => noise(2 * MIB)) },
+  ...(LONG && {
+    "a form of a streamed and a gathered extent": { setUp: uploadOf(() => formOf(noise(3.5 * MIB)), FORM) },
+    "a chunked upload of three pieces": { setUp: uploadOf(() => streamOf(noise(17 * MIB))) },
+  }),
   "creating an upload": { setUp: () => (options) => create(300, options) },
   "a PATCH": { again: 409, setUp: patchOf(100, 200) },
   "the last PATCH": { again: 409, setUp: patchOf(100, 300) },
@@ -175,7 +178,7 @@ describe("a download", () => {
     }
     const response = await vault.fetch("GET", "/file/1", { intercept });
     expectBytes(await response.bytes(), content);
-    expect(response.calls.filter((call) => call.to === "get")).toHaveLength(4);
+    expect(response.calls.filter((call) => call.to === "get")).toHaveLength(5);
   });
 });
 

@@ -1,6 +1,17 @@
 // support/platform.ts holds every test to Cloudflare's limits on calls, parameters and batches. These go to the edges.
+
+import { env } from "cloudflare:test";
 import { describe, expect, test } from "vitest";
-import { expectBytes, KIB, MIB, noise, stalling, streamOf } from "./support/bytes.ts";
+import { encryptTink } from "../../src/crypto/index.ts";
+import { Bucket } from "../../src/store/bucket.ts";
+import { insertExtents } from "../../src/store/content/extents.ts";
+import { wrapExtentKey } from "../../src/store/content/keys.ts";
+import { openKeys } from "../../src/store/content/unlock.ts";
+import { Database } from "../../src/store/database.ts";
+import { findFile } from "../../src/store/files.ts";
+import { Keyring } from "../../src/store/keyring.ts";
+import { through } from "../crypto/drive.ts";
+import { base64, bytesOf, expectBytes, KIB, MIB, noise, stalling, streamOf } from "./support/bytes.ts";
 import { crowd } from "./support/crowd.ts";
 import { breaches, platform } from "./support/platform.ts";
 import { begin, fileIdIn, join, patch, send, sendPart, tus } from "./support/tus.ts";
@@ -87,6 +98,33 @@ test("a range reads few rows, however many extents its file has", async () => {
   expect(rowsRead((await ok(vault.fetch("HEAD", "/file/1"))).calls)).toBeLessThan(20);
   expect(rowsRead((await vault.range(1, 15_000, 15_001)).calls)).toBeLessThan(40);
   expect(rowsRead((await ok(vault.fetch("GET", "/file/1"))).calls.slice(0, 1))).toBeLessThan(2000);
+});
+
+test("a download pages through the extents", async () => {
+  const content = noise(1200);
+  const { fileId } = await vault.upload("");
+  // One commit of many one-byte extents in one object: what 1,200 appends and their packing would leave.
+  const store = { db: new Database(env.DB), bucket: new Bucket(env.BUCKET), owner: null };
+  const file = await findFile(store, fileId);
+  const keys = await openKeys(await Keyring.parse(vault.vars.MASTER_KEYS), file);
+  const [extents, streams] = [[], []];
+  for (const [position, byte] of content.entries()) {
+    const key = noise(32, position);
+    streams.push(await through(encryptTink({ key }), Uint8Array.of(byte)));
+    const [header, wrappedKey] = [
+      base64(streams[position].slice(0, 40)),
+      await wrapExtentKey(keys, { position, size: 1 }, key),
+    ];
+    extents.push({ position, size: 1, cipherStart: position * 73, header, wrappedKey });
+  }
+  await env.BUCKET.put("pack", bytesOf(...streams));
+  await store.db.batch(insertExtents(file.uid, extents));
+  await rows("INSERT INTO objects VALUES ('pack', 'live', 0, 87600, ?, 0, 1200)", file.uid);
+  await rows("UPDATE contents SET size = 1200, cipher_size = 87600");
+
+  const response = await vault.fetch("GET", `/file/${fileId}`);
+  expectBytes(await response.bytes(), content);
+  expect(response.calls.map((call) => call.to).join(" ")).toBe("d1 get d1 get d1 get");
 });
 
 test.runIf(LONG)("100 parts join, and 100 ranges of the file read, within the calls of one request", async () => {

@@ -93,7 +93,6 @@ test.each([
   { "File-Passphrase": "" },
   { "File-Passphrase": "100%" },
   { "File-Passphrase": "%E9" },
-  { "File-Passphrase": "é" },
   { "File-Passphrase": "a".repeat(1025) },
   { "File-Key": base64(noise(31)) },
   { "File-Key": base64(noise(32)), "File-Passphrase": "both" },

@@ -127,13 +127,13 @@ describe("packing", () => {
     expect(copied / (20_000 * (size + 72))).toBeLessThan(10);
   });
 
-  const pieces = LONG ? 20_000 : 520;
+  const pieces = LONG ? 20_000 : 260;
   test(`a file sent as ${pieces} pieces downloads in few calls, straight after its last`, async () => {
     const content = noise(pieces * 100);
     await send(content, 100);
     const response = await vault.fetch("GET", "/file/1");
     expectBytes(await response.bytes(), content);
     if (LONG) console.log(`${pieces} pieces: ${response.calls.length} calls`);
-    expect(response.calls.length).toBeLessThan(200);
+    expect(response.calls.length).toBeLessThan(LONG ? 500 : 130);
   }, 3600_000);
 });

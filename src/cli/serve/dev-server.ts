@@ -90,7 +90,11 @@ export function startDevServer(folder: string, port: number, inspectorPort = 0):
     ["--import", END_WITH_PARENT],
   );
   for (const input of [child.stdout, child.stderr]) {
-    if (input) createInterface({ input }).on("line", (line) => line.trim() && console.error(tidy(line)));
+    if (input)
+      createInterface({ input }).on("line", (line) => {
+        // When wrangler is told to stop, its esbuild can print a long trace of no interest.
+        if (line.trim() && !child.killed) console.error(tidy(line));
+      });
   }
   const ready = new Promise<number>((resolve, reject) => {
     child.on("message", (message) => {

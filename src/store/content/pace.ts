@@ -33,8 +33,10 @@ export class Pace {
     return this.#place ? this.#sizes.longBytes : this.#sizes.shortBytes;
   }
 
+  /** The next turn is a first one again: a read that breaks loses its whole turn, and must be able to get on. */
   end(): void {
     if (this.#place) longTransfers.delete(this.#place);
     this.#place = undefined;
+    this.#turns = 0;
   }
 }

@@ -1,8 +1,6 @@
 // The whole store as plain data, to put back in far fewer calls than it took to build.
 import { env } from "cloudflare:test";
-import { objectKeys, rows, vault } from "./vault.ts";
-
-const TABLES = ["contents", "extents", "objects", "files", "uploads", "tokens", "links"];
+import { objectKeys, rows, TABLES, vault } from "./vault.ts";
 
 export async function allRows() {
   const results = await env.DB.batch(TABLES.map((table) => env.DB.prepare(`SELECT * FROM ${table}`)));

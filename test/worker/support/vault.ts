@@ -10,6 +10,7 @@ export const masterKey = (id, seed = id) => `${id}:${base64(noise(32, seed))}`;
 /** `npm run test:long` makes the seeded tests go on far longer. */
 export const LONG = import.meta.env.MODE === "long";
 export const HOUR_MS = 3600_000;
+export const TABLES = ["contents", "extents", "objects", "files", "uploads", "tokens", "links"];
 const realNow = Date.now;
 
 export const rows = async (text, ...values) =>
@@ -54,9 +55,7 @@ class Vault {
     this.vars = { MASTER_KEYS: masterKey("k1"), ADMIN_TOKEN };
     this.logged = [];
     this.#clockMs = 0;
-    const tables = await rows("SELECT name FROM sqlite_master WHERE type = 'table' AND name NOT GLOB '_cf_*'");
-    const names = tables.map(({ name }) => name).filter((name) => name !== "d1_migrations");
-    await env.DB.batch(names.map((name) => env.DB.prepare(`DELETE FROM ${name}`)));
+    await env.DB.batch([...TABLES, "sqlite_sequence"].map((name) => env.DB.prepare(`DELETE FROM ${name}`)));
     const keys = await objectKeys();
     while (keys.length > 0) await env.BUCKET.delete(keys.splice(0, 1000));
   }
@@ -158,9 +157,10 @@ class Vault {
   /** Packs, and deletes all garbage. */
   async sweepClean() {
     await this.idle();
+    const { vars } = this;
+    this.vars = { ...vars, SWEEP_GRACE_SECONDS: 0 };
     await this.upkeep("sweep");
-    this.wait(25 * HOUR_MS);
-    await this.upkeep("sweep");
+    this.vars = vars;
   }
 
   /** After a sweep, R2 and D1 hold exactly what the files and the open uploads need. */
