@@ -16,9 +16,13 @@ const workerd = cloudflareTest({
   },
 });
 
-export default defineConfig({
+/** Files that only `npm run test:long` runs, so that `npm test` stays within three minutes. */
+const SLOW = ["soak", "browser-mounted", "command-transfer"].map((name) => `test/e2e/${name}.test.ts`);
+
+export default defineConfig(({ mode }) => ({
   test: {
-    testTimeout: 120_000,
+    testTimeout: mode === "long" ? 3600_000 : 120_000,
+    exclude: mode === "long" ? [] : SLOW,
     hookTimeout: 120_000,
     maxWorkers: 3,
     projects: [
@@ -33,4 +37,4 @@ export default defineConfig({
       },
     ],
   },
-});
+}));

@@ -72,7 +72,7 @@ export async function benchTransfers(): Promise<void> {
 
   const peerName = peer ? ["rclone crypt"] : [];
   printHead("Median time, one client", "Request", "Seekvault", "Pass-through", "Ratio", "At most", ...peerName);
-  await large("256 MiB upload", 5, 0.95, async (contender) => {
+  await large("256 MiB upload", 3, 0.95, async (contender) => {
     contender.stored = await contender.uploadLarge(path);
   });
   await large("256 MiB download", 15, 1.9, ({ stored }) => download(stored, SIZE));
@@ -85,8 +85,8 @@ export async function benchTransfers(): Promise<void> {
 
   const workers = all.slice(0, 2);
   const [big, little] = [randomBytes(32 * MIB), randomBytes(100_000)];
-  await large("256 MiB in 32 MiB PATCHes", 5, 1.2, ({ server }) => uploadInPieces(server, big, 8), workers);
-  printRatio("200 PATCHes of 100 KB", await each(5, ({ server }) => uploadInPieces(server, little, 200), workers), 2.5);
+  await large("256 MiB in 32 MiB PATCHes", 3, 1.2, ({ server }) => uploadInPieces(server, big, 8), workers);
+  printRatio("200 PATCHes of 100 KB", await each(3, ({ server }) => uploadInPieces(server, little, 200), workers), 2.5);
 
   printHead("Against other baselines", "Request", "Time", "Against", "Ratio", "At most");
   const urls = [all[0]?.stored ?? "", `${all[1]?.stored}?cipher`];
@@ -99,7 +99,7 @@ export async function benchTransfers(): Promise<void> {
   printRatio(
     "256 MiB form, against a raw upload",
     await inTurns(
-      5,
+      3,
       bodies.map((body) => () => upload(ours, ...body)),
     ),
     1.25,

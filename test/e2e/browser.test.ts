@@ -9,6 +9,7 @@ import { SeekvaultClient } from "../../src/client/index.ts";
 import { eventually, lacks, launchBrowser, newProfile, noBrowser, openPage } from "./browser.ts";
 import { scratchFolder, startServer } from "./server.ts";
 
+const longTest = test.runIf(import.meta.env.MODE === "long");
 const ALL_SCOPES = ["read", "write", "delete", "share"];
 const PHONE = { viewport: { width: 390, height: 844 }, colorScheme: "dark" };
 
@@ -113,52 +114,55 @@ describe.skipIf(noBrowser)("the page", { timeout: 300_000 }, () => {
     await client.delete((await client.listPage()).files[0].fileId);
   });
 
-  test("a protected upload goes on only with its own file and passphrase, and a cancelled one is discarded", async () => {
-    const { token, client } = await newOwner();
-    const page = await signedIn(token, PHONE);
-    const stamped = (text) => {
-      utimesSync(onDisk("notes.txt", text), 1e9, 1e9);
-      return join(server.data, "notes.txt");
-    };
-    async function chooseAndStall(path) {
-      await stallFrom(page, 0);
-      const [created] = await Promise.all([page.waitForResponse("**/uploads"), page.choose(path)]);
-      const uploadId = created.headers().location.split("/").at(-1);
-      await page.waitForFunction((id) => Object.keys(localStorage).some((key) => key.endsWith(id)), uploadId);
-      return uploadId;
-    }
-    await page.press("Passphrase");
-    await page.enter("New passphrase", "süß 100%");
-    await page.enter("Type it again", "süß 10%");
-    await page.press("Turn on");
-    await page.see("The two passphrases differ");
-    await page.enter("Type it again", "süß 100%");
-    await page.press("Turn on");
-    const first = await chooseAndStall(stamped("first"));
-    await page.reload();
-    await page.see("Your passphrase went off");
-    expect(await page.evaluate("JSON.stringify([sessionStorage, localStorage])")).not.toContain("100%");
+  longTest(
+    "a protected upload goes on only with its own file and passphrase, and a cancelled one is discarded",
+    async () => {
+      const { token, client } = await newOwner();
+      const page = await signedIn(token, PHONE);
+      const stamped = (text) => {
+        utimesSync(onDisk("notes.txt", text), 1e9, 1e9);
+        return join(server.data, "notes.txt");
+      };
+      async function chooseAndStall(path) {
+        await stallFrom(page, 0);
+        const [created] = await Promise.all([page.waitForResponse("**/uploads"), page.choose(path)]);
+        const uploadId = created.headers().location.split("/").at(-1);
+        await page.waitForFunction((id) => Object.keys(localStorage).some((key) => key.endsWith(id)), uploadId);
+        return uploadId;
+      }
+      await page.press("Passphrase");
+      await page.enter("New passphrase", "süß 100%");
+      await page.enter("Type it again", "süß 10%");
+      await page.press("Turn on");
+      await page.see("The two passphrases differ");
+      await page.enter("Type it again", "süß 100%");
+      await page.press("Turn on");
+      const first = await chooseAndStall(stamped("first"));
+      await page.reload();
+      await page.see("Your passphrase went off");
+      expect(await page.evaluate("JSON.stringify([sessionStorage, localStorage])")).not.toContain("100%");
 
-    const twin = await chooseAndStall(stamped("other"));
-    expect(twin).not.toBe(first);
-    await page.getByRole("button", { name: "Cancel notes.txt" }).last().click();
-    await eventually(() => client.uploadState(twin).catch(({ code }) => code)).toBe("not_found");
+      const twin = await chooseAndStall(stamped("other"));
+      expect(twin).not.toBe(first);
+      await page.getByRole("button", { name: "Cancel notes.txt" }).last().click();
+      await eventually(() => client.uploadState(twin).catch(({ code }) => code)).toBe("not_found");
 
-    await page.reload();
-    await page.see("Choose the same file");
-    await page.choose(stamped("first"));
-    await page.enter("Passphrase", "guess");
-    await page.press("Carry on");
-    await page.see("That is not the passphrase");
-    await page.logged(/status of 403/);
-    await page.expectAccessible();
-    await page.enter("Passphrase", "süß 100%");
-    await page.press("Carry on");
-    await page.see("1 of 1 stored");
-    const { files } = await client.listPage();
-    expect(files).toMatchObject([{ name: "notes.txt", protected: true }]);
-    expect(await textOf(client, files[0].fileId, { secret: { passphrase: "süß 100%" } })).toBe("first");
-  });
+      await page.reload();
+      await page.see("Choose the same file");
+      await page.choose(stamped("first"));
+      await page.enter("Passphrase", "guess");
+      await page.press("Carry on");
+      await page.see("That is not the passphrase");
+      await page.logged(/status of 403/);
+      await page.expectAccessible();
+      await page.enter("Passphrase", "süß 100%");
+      await page.press("Carry on");
+      await page.see("1 of 1 stored");
+      const { files } = await client.listPage();
+      expect(files).toMatchObject([{ name: "notes.txt", protected: true }]);
+      expect(await textOf(client, files[0].fileId, { secret: { passphrase: "süß 100%" } })).toBe("first");
+    },
+  );
 
   test.skipIf(noBrowser || lacks("the video tests", "ffmpeg"))(
     "a token that can only read plays and seeks a protected video",
@@ -291,7 +295,7 @@ describe.skipIf(noBrowser)("the page", { timeout: 300_000 }, () => {
     await page.see(script);
   });
 
-  test("a damaged file is called damaged, not a format that the browser lacks", async () => {
+  longTest("a damaged file is called damaged, not a format that the browser lacks", async () => {
     const { token, client } = await newOwner();
     const objects = () => filesUnder(join(server.data, STATE, "r2")).filter((path) => path.includes("blobs"));
     const before = objects();
@@ -305,7 +309,7 @@ describe.skipIf(noBrowser)("the page", { timeout: 300_000 }, () => {
     await client.delete(fileId);
   });
 
-  test("the admin makes a token, runs the upkeep, and revokes the token under its user", async () => {
+  longTest("the admin makes a token, runs the upkeep, and revokes the token under its user", async () => {
     const page = await signedIn(server.adminToken, { colorScheme: "dark" });
     await page.open("Tokens");
     await page.press("New token");

@@ -37,6 +37,9 @@ export async function newProfile(browser) {
 
 export async function launchBrowser() {
   const args = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--no-first-run"];
+  // Chromium's own toolbars are web pages too, and take more time to load for each tab than ours does.
+  const unseen = "WebUIOmniboxPopup,WebUIOmniboxAimPopup,InitialWebUI,WebUIReloadButton,PreloadTopChromeWebUI";
+  args.push("--disable-gpu", `--disable-features=${unseen},SpareRendererForSitePerProcess,Translate,MediaRouter`);
   const browser = await chromium.launch({ executablePath: programOnPath(...BROWSERS), args });
   return { browser, profile: await newProfile(browser) };
 }

@@ -95,46 +95,42 @@ function clientsOf(server, ledger) {
   return { call, clients: [liveAndDie, liveAndDie, liveAndDie, resumer(), resumer(), upkeep] };
 }
 
-test.runIf(import.meta.env.MODE === "long")(
-  `nothing acknowledged is lost in ${KILLS} kills`,
-  async () => {
-    const server = await startServer();
-    onTestFinished(() => server.remove());
-    // Short enough for the sweep to delete during the run.
-    appendFileSync(join(server.data, ".dev.vars"), "SWEEP_GRACE_SECONDS=20\n");
-    await server.stop();
-    const ledger = new Ledger();
-    const { call, clients } = clientsOf(server, ledger);
+test(`nothing acknowledged is lost in ${KILLS} kills`, async () => {
+  const server = await startServer();
+  onTestFinished(() => server.remove());
+  // Short enough for the sweep to delete during the run.
+  appendFileSync(join(server.data, ".dev.vars"), "SWEEP_GRACE_SECONDS=20\n");
+  await server.stop();
+  const ledger = new Ledger();
+  const { call, clients } = clientsOf(server, ledger);
 
-    for (let kill = 0; kill < KILLS; kill++) {
-      Object.assign(server, await startServer(server));
-      let killed = false;
-      const traffic = clients.map(async (client) => {
-        try {
-          for (;;) await client();
-        } catch (error) {
-          if (!killed || error.name === "AssertionError") throw error;
-          ledger.unanswered++;
-        }
-      });
-      await Promise.race([sleep(randomInt(1000, 4000)), ...traffic]);
-      killed = true;
-      await server.kill();
-      await Promise.all(traffic);
-    }
-
+  for (let kill = 0; kill < KILLS; kill++) {
     Object.assign(server, await startServer(server));
-    const found = new Map();
-    for (const { fileId, name } of (await call("GET", "/file")).json()) {
-      expect([ledger.files.has(name), found.has(name)], name).toEqual([true, false]);
-      found.set(name, hash((await call("GET", `/file/${fileId}`)).bytes));
-    }
-    for (const [name, allowed] of ledger.files) expect(allowed, name).toContain(found.get(name));
-    expect(found.size).toBeGreaterThan(KILLS);
-    const { acknowledged, unanswered } = ledger;
-    console.log(
-      `${KILLS} kills: ${acknowledged} writes acknowledged, ${unanswered} requests cut off, ${found.size} files read back`,
-    );
-  },
-  3600_000,
-);
+    let killed = false;
+    const traffic = clients.map(async (client) => {
+      try {
+        for (;;) await client();
+      } catch (error) {
+        if (!killed || error.name === "AssertionError") throw error;
+        ledger.unanswered++;
+      }
+    });
+    await Promise.race([sleep(randomInt(1000, 4000)), ...traffic]);
+    killed = true;
+    await server.kill();
+    await Promise.all(traffic);
+  }
+
+  Object.assign(server, await startServer(server));
+  const found = new Map();
+  for (const { fileId, name } of (await call("GET", "/file")).json()) {
+    expect([ledger.files.has(name), found.has(name)], name).toEqual([true, false]);
+    found.set(name, hash((await call("GET", `/file/${fileId}`)).bytes));
+  }
+  for (const [name, allowed] of ledger.files) expect(allowed, name).toContain(found.get(name));
+  expect(found.size).toBeGreaterThan(KILLS);
+  const { acknowledged, unanswered } = ledger;
+  console.log(
+    `${KILLS} kills: ${acknowledged} writes acknowledged, ${unanswered} requests cut off, ${found.size} files read back`,
+  );
+});

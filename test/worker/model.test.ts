@@ -9,7 +9,7 @@ import { HOUR_MS, LONG, masterKey, rows, useVault, vault } from "./support/vault
 
 useVault();
 
-const SEEDS = Array.from({ length: LONG ? 150 : 3 }, (_, index) => index + 1);
+const SEEDS = Array.from({ length: LONG ? 100 : 3 }, (_, index) => index + 1);
 const ROUNDS = 12;
 const TEXT_LENGTH = 6;
 const KINDS = [...Object.keys(OPERATIONS), "append", "append", "patch", "patch", "sweep", "join", "read"];

@@ -135,5 +135,5 @@ describe("packing", () => {
     expectBytes(await response.bytes(), content);
     if (LONG) console.log(`${pieces} pieces: ${response.calls.length} calls`);
     expect(response.calls.length).toBeLessThan(LONG ? 500 : 130);
-  }, 3600_000);
+  });
 });
