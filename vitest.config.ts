@@ -19,10 +19,14 @@ const workerd = cloudflareTest({
 /** Files that only `npm run test:long` runs, so that `npm test` stays within three minutes. */
 const SLOW = ["soak", "browser-mounted", "command-transfer"].map((name) => `test/e2e/${name}.test.ts`);
 
-export default defineConfig(({ mode }) => ({
+// Each project reads this file again, with a mode of its own, so the command line is asked instead.
+const long = /--mode[ =]long/.test(process.argv.join(" "));
+
+export default defineConfig({
   test: {
-    testTimeout: mode === "long" ? 3600_000 : 120_000,
-    exclude: mode === "long" ? [] : SLOW,
+    testTimeout: long ? 3600_000 : 120_000,
+    exclude: long ? [] : SLOW,
+    provide: { long },
     hookTimeout: 120_000,
     maxWorkers: 3,
     projects: [
@@ -37,4 +41,4 @@ export default defineConfig(({ mode }) => ({
       },
     ],
   },
-}));
+});

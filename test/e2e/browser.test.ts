@@ -3,13 +3,13 @@ import { execFileSync } from "node:child_process";
 import { createCipheriv, createHash, randomBytes, randomUUID } from "node:crypto";
 import { readFileSync, statSync, utimesSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { afterAll, describe, expect, test } from "vitest";
+import { afterAll, describe, expect, inject, test } from "vitest";
 import { filesUnder, STATE } from "../../src/cli/serve/data-folder.ts";
 import { SeekvaultClient } from "../../src/client/index.ts";
 import { eventually, lacks, launchBrowser, newProfile, noBrowser, openPage } from "./browser.ts";
 import { scratchFolder, startServer } from "./server.ts";
 
-const longTest = test.runIf(import.meta.env.MODE === "long");
+const longTest = test.runIf(inject("long"));
 const ALL_SCOPES = ["read", "write", "delete", "share"];
 const PHONE = { viewport: { width: 390, height: 844 }, colorScheme: "dark" };
 

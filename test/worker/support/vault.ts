@@ -1,6 +1,6 @@
 // An empty store for each test, and requests to it through the Worker's own `fetch`.
 import { applyD1Migrations, env } from "cloudflare:test";
-import { afterEach, beforeAll, beforeEach, expect, vi } from "vitest";
+import { afterEach, beforeAll, beforeEach, expect, inject, vi } from "vitest";
 import worker from "../../../src/index.ts";
 import { base64, noise } from "./bytes.ts";
 import { breaches, platform } from "./platform.ts";
@@ -8,7 +8,7 @@ import { breaches, platform } from "./platform.ts";
 export const ADMIN_TOKEN = "the-admin-token-of-the-tests";
 export const masterKey = (id, seed = id) => `${id}:${base64(noise(32, seed))}`;
 /** `npm run test:long` makes the seeded tests go on far longer. */
-export const LONG = import.meta.env.MODE === "long";
+export const LONG = inject("long");
 export const HOUR_MS = 3600_000;
 export const TABLES = ["contents", "extents", "objects", "files", "uploads", "tokens", "links"];
 const realNow = Date.now;
