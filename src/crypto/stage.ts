@@ -44,6 +44,40 @@ export function streamOf(stage: Stage, options: StreamOptions): CipherStream {
   });
 }
 
+async function emittedBy(step: (emit: Emit) => void | Promise<void>): Promise<Bytes[]> {
+  const parts: Bytes[] = [];
+  await step((part) => parts.push(part));
+  return parts;
+}
+
+/** One chunk out for each step in, for a stage that emits many small ones: every chunk costs its reader a turn. */
+export function joined(stage: Stage): Stage {
+  return {
+    update: async (chunk, emit) => emit(concatBytes(await emittedBy((keep) => stage.update(chunk, keep)))),
+    final: async (emit) => emit(concatBytes(await emittedBy((keep) => stage.final(keep)))),
+  };
+}
+
+/** As `joined`, without the copy, for a reader that takes each step's parts as a list. No list is empty. */
+export function partsStreamOf(stage: Stage): TransformStream<Bytes, Bytes[]> {
+  async function pass(parts: Promise<Bytes[]>, controller: TransformStreamDefaultController<Bytes[]>): Promise<void> {
+    const filled = (await parts).filter((part) => part.length > 0);
+    if (filled.length > 0) controller.enqueue(filled);
+  }
+  return new TransformStream({
+    transform: (chunk, controller) =>
+      pass(
+        emittedBy((keep) => stage.update(chunk, keep)),
+        controller,
+      ),
+    flush: (controller) =>
+      pass(
+        emittedBy((keep) => stage.final(keep)),
+        controller,
+      ),
+  });
+}
+
 /** A stage that is made on first use, for one that must derive a key or write a header before its body. */
 export function deferred(start: (emit: Emit) => Stage | Promise<Stage>): Stage {
   let body: Stage | undefined;

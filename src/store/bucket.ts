@@ -52,7 +52,7 @@ export class Bucket {
   }
 
   /** A failure of `body` itself is thrown as it is, not as a fault of R2. */
-  async put(key: string, body: Bytes | AsyncIterable<Bytes>, sizeBytes: number): Promise<void> {
+  async put(key: string, body: Bytes | AsyncIterable<Bytes | Bytes[]>, sizeBytes: number): Promise<void> {
     let bodyError: unknown;
     const remember = (error: unknown) => {
       bodyError = error;

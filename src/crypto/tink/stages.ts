@@ -1,5 +1,5 @@
-import { type Bytes, concatBytes } from "../bytes.ts";
-import { afterHeader, deferred, type Stage } from "../stage.ts";
+import type { Bytes } from "../bytes.ts";
+import { afterHeader, deferred, type Emit, type Stage } from "../stage.ts";
 import { measureTinkHeader, TinkCipher } from "./cipher.ts";
 import type { TinkLayout } from "./layout.ts";
 import { Segmenter } from "./segmenter.ts";
@@ -9,19 +9,16 @@ export function sealingStage(layout: TinkLayout, key: Bytes, header: Bytes, asso
     const cipher = await TinkCipher.derive(layout, key, header, associatedData);
     const pieces = new Segmenter(0, (index) => layout.capacity(index));
 
-    async function seal(piece: Bytes, last: boolean): Promise<Bytes[]> {
-      const sealed = await cipher.seal(pieces.index, last, piece);
-      return pieces.index === 0 ? [header, ...sealed] : sealed;
+    async function seal(piece: Bytes, last: boolean, emit: Emit): Promise<void> {
+      if (pieces.index === 0) emit(header);
+      for (const part of await cipher.seal(pieces.index, last, piece)) emit(part);
     }
 
     return {
-      // One chunk out for each step in, header and tags included: every chunk costs its reader a turn.
       async update(chunk, emit) {
-        const parts: Bytes[] = [];
-        for (const piece of pieces.cut(chunk)) parts.push(...(await seal(piece, false)));
-        emit(concatBytes(parts));
+        for (const piece of pieces.cut(chunk)) await seal(piece, false, emit);
       },
-      final: async (emit) => emit(concatBytes(await seal(pieces.held(), true))),
+      final: (emit) => seal(pieces.held(), true, emit),
     };
   });
 }

@@ -1,6 +1,6 @@
 import { checkBetween, copyBytes } from "../arguments.ts";
 import type { Bytes } from "../bytes.ts";
-import { type CipherStream, type StreamOptions, streamOf } from "../stage.ts";
+import { type CipherStream, joined, type StreamOptions, streamOf } from "../stage.ts";
 import { checkTinkKey, newTinkHeader } from "./cipher.ts";
 import { TinkLayout, type TinkParameters } from "./layout.ts";
 import { openingStage, sealingStage } from "./stages.ts";
@@ -28,7 +28,7 @@ export function checkTink(options: TinkOptions): { layout: TinkLayout; key: Byte
 export function encryptTink(options: TinkEncryptOptions & StreamOptions): CipherStream {
   const { layout, key, associatedData } = checkTink(options);
   const header = copyBytes("the header", options.header ?? newTinkHeader(layout), [layout.headerBytes]);
-  return streamOf(sealingStage(layout, key, header, associatedData), options);
+  return streamOf(joined(sealingStage(layout, key, header, associatedData)), options);
 }
 
 /** No plaintext leaves before its segment's tag is checked. */

@@ -45,7 +45,7 @@ export class PendingObjects {
   }
 
   /** Every put has a new key, a retry too: the put that seemed to fail may yet land. */
-  async put(body: Bytes | AsyncIterable<Bytes>, size: number): Promise<string> {
+  async put(body: Bytes | AsyncIterable<Bytes | Bytes[]>, size: number): Promise<string> {
     const key = randomHex(16);
     this.#sizes.set(key, size);
     await this.#store.db.all(

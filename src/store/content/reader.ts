@@ -17,8 +17,8 @@ import { loadExtents, type PlacedExtent } from "./extents.ts";
 import { type ContentKeys, unwrapExtentKey } from "./keys.ts";
 import { Pace } from "./pace.ts";
 
-/** A short turn is three segments, so a range of 64 KiB takes one. */
-const TURNS = { shortBytes: 192 * 1024, longBytes: 1024 * 1024 };
+/** A short turn is two segments, so nearly any range of 64 KiB takes one. */
+const TURNS = { shortBytes: 128 * 1024, longBytes: 1024 * 1024 };
 const RETRIES_WITHOUT_PROGRESS = 3;
 
 /** A segment to open. `stored` is its place in the object, and for segment 0 takes in the header before it. */

@@ -5,8 +5,9 @@
  */
 import { type Bytes, concatBytes, randomBytes } from "../../crypto/bytes.ts";
 import { KEY_BYTES } from "../../crypto/keys/wrap.ts";
+import { partsStreamOf } from "../../crypto/stage.ts";
 import { newTinkHeader } from "../../crypto/tink/cipher.ts";
-import { encryptTink } from "../../crypto/tink/streams.ts";
+import { sealingStage } from "../../crypto/tink/stages.ts";
 import { backOff } from "../backoff.ts";
 import { toBase64 } from "../encoding.ts";
 import { hasCode, storageFault, type VaultError } from "../errors.ts";
@@ -33,8 +34,8 @@ export interface StagedExtent {
   key: Bytes;
 }
 
-async function* encrypt(plaintext: AsyncIterable<Bytes> | Bytes[], key: Bytes, header: Bytes): AsyncGenerator<Bytes> {
-  const { readable, writable } = encryptTink({ ...EXTENT_LAYOUT, key, header });
+async function* encrypt(plaintext: AsyncIterable<Bytes> | Bytes[], key: Bytes, header: Bytes): AsyncGenerator<Bytes[]> {
+  const { readable, writable } = partsStreamOf(sealingStage(EXTENT_LAYOUT, key, header, new Uint8Array()));
   const writer = writable.getWriter();
   let failure: unknown;
   (async () => {
@@ -58,10 +59,10 @@ async function stage(
 ): Promise<StagedExtent> {
   const key = randomBytes(KEY_BYTES);
   const header = newTinkHeader(EXTENT_LAYOUT);
-  let ciphertext: Bytes | AsyncIterable<Bytes> = encrypt(plaintext, key, header);
+  let ciphertext: Bytes | AsyncIterable<Bytes[]> = encrypt(plaintext, key, header);
   if (size <= ONE_BUFFER_BYTES) {
     const chunks: Bytes[] = [];
-    for await (const chunk of ciphertext) chunks.push(chunk);
+    for await (const parts of ciphertext) chunks.push(...parts);
     ciphertext = concatBytes(chunks);
   }
   return { object: await pending.put(ciphertext, EXTENT_LAYOUT.ciphertextSize(size)), size, header, key };

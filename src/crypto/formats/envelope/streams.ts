@@ -8,7 +8,15 @@ import type { PositionedReader } from "../../positioned-reader.ts";
 import { type Chosen, chooser } from "../../secrets.ts";
 import { readHeader, sourceAfter } from "../../sources/read.ts";
 import type { RandomAccessSource } from "../../sources/source.ts";
-import { afterHeader, type CipherStream, deferred, prefixed, type StreamOptions, streamOf } from "../../stage.ts";
+import {
+  afterHeader,
+  type CipherStream,
+  deferred,
+  joined,
+  prefixed,
+  type StreamOptions,
+  streamOf,
+} from "../../stage.ts";
 import { newTinkHeader } from "../../tink/cipher.ts";
 import { TinkLayout } from "../../tink/layout.ts";
 import { openTink } from "../../tink/reader.ts";
@@ -60,7 +68,7 @@ export function encryptEnvelope(options: EnvelopeEncryptOptions & StreamOptions)
     const { key, keyCheck } = await derive(secret, fields);
     const header = encodeEnvelopeHeader({ ...fields, keyCheck });
     const layout = new TinkLayout({ segmentBytes });
-    return prefixed(header.slice(), sealingStage(layout, key, newTinkHeader(layout), header));
+    return prefixed(header.slice(), joined(sealingStage(layout, key, newTinkHeader(layout), header)));
   });
   return streamOf(stage, options);
 }
