@@ -6,6 +6,7 @@ import { type Server, scratchFolder, startPassThrough, startRclone, startSeekvau
 
 const SIZE_MIB = 256;
 const SIZE = SIZE_MIB * MIB;
+const UPLOAD_ROUNDS = 9;
 
 interface Contender {
   server: Server;
@@ -72,7 +73,7 @@ export async function benchTransfers(): Promise<void> {
 
   const peerName = peer ? ["rclone crypt"] : [];
   printHead("Median time, one client", "Request", "Seekvault", "Pass-through", "Ratio", "At most", ...peerName);
-  await large("256 MiB upload", 3, 0.95, async (contender) => {
+  await large("256 MiB upload", UPLOAD_ROUNDS, 0.95, async (contender) => {
     contender.stored = await contender.uploadLarge(path);
   });
   await large("256 MiB download", 15, 1.9, ({ stored }) => download(stored, SIZE));
@@ -85,8 +86,12 @@ export async function benchTransfers(): Promise<void> {
 
   const workers = all.slice(0, 2);
   const [big, little] = [randomBytes(32 * MIB), randomBytes(100_000)];
-  await large("256 MiB in 32 MiB PATCHes", 3, 1.2, ({ server }) => uploadInPieces(server, big, 8), workers);
-  printRatio("200 PATCHes of 100 KB", await each(3, ({ server }) => uploadInPieces(server, little, 200), workers), 2.5);
+  await large("256 MiB in 32 MiB PATCHes", UPLOAD_ROUNDS, 1.2, ({ server }) => uploadInPieces(server, big, 8), workers);
+  printRatio(
+    "200 PATCHes of 100 KB",
+    await each(UPLOAD_ROUNDS, ({ server }) => uploadInPieces(server, little, 200), workers),
+    2.5,
+  );
 
   printHead("Against other baselines", "Request", "Time", "Against", "Ratio", "At most");
   const urls = [all[0]?.stored ?? "", `${all[1]?.stored}?cipher`];
@@ -99,7 +104,7 @@ export async function benchTransfers(): Promise<void> {
   printRatio(
     "256 MiB form, against a raw upload",
     await inTurns(
-      3,
+      UPLOAD_ROUNDS,
       bodies.map((body) => () => upload(ours, ...body)),
     ),
     1.25,
