@@ -44,7 +44,7 @@ export function streamOf(stage: Stage, options: StreamOptions): CipherStream {
   });
 }
 
-async function emittedBy(step: (emit: Emit) => void | Promise<void>): Promise<Bytes[]> {
+export async function emittedBy(step: (emit: Emit) => void | Promise<void>): Promise<Bytes[]> {
   const parts: Bytes[] = [];
   await step((part) => parts.push(part));
   return parts;
@@ -60,21 +60,13 @@ export function joined(stage: Stage): Stage {
 
 /** As `joined`, without the copy, for a reader that takes each step's parts as a list. No list is empty. */
 export function partsStreamOf(stage: Stage): TransformStream<Bytes, Bytes[]> {
-  async function pass(parts: Promise<Bytes[]>, controller: TransformStreamDefaultController<Bytes[]>): Promise<void> {
-    const filled = (await parts).filter((part) => part.length > 0);
+  function pass(controller: TransformStreamDefaultController<Bytes[]>, parts: Bytes[]): void {
+    const filled = parts.filter((part) => part.length > 0);
     if (filled.length > 0) controller.enqueue(filled);
   }
   return new TransformStream({
-    transform: (chunk, controller) =>
-      pass(
-        emittedBy((keep) => stage.update(chunk, keep)),
-        controller,
-      ),
-    flush: (controller) =>
-      pass(
-        emittedBy((keep) => stage.final(keep)),
-        controller,
-      ),
+    transform: async (chunk, controller) => pass(controller, await emittedBy((keep) => stage.update(chunk, keep))),
+    flush: async (controller) => pass(controller, await emittedBy((keep) => stage.final(keep))),
   });
 }
 

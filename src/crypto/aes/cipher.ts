@@ -1,7 +1,7 @@
 import { checkBytes, copyBytes } from "../arguments.ts";
 import { type Bytes, concatBytes } from "../bytes.ts";
 import { CryptoError } from "../errors.ts";
-import { type CipherStream, feed, type Stage, type StreamOptions, streamOf } from "../stage.ts";
+import { type CipherStream, emittedBy, feed, type Stage, type StreamOptions, streamOf } from "../stage.ts";
 import { type AesOptions, checkAes } from "./parameters.ts";
 import { aesStage, checkedAesStage } from "./stage.ts";
 
@@ -35,9 +35,10 @@ export function createCipher(direction: "encrypt" | "decrypt", options: AesOptio
     const current = stage;
     // A failure stays in the chain, so no later call can finish a message that has a piece missing.
     const result = previous.then(async () => {
-      const parts: Bytes[] = [];
-      await feed(current, checkBytes("the input", input), (bytes) => parts.push(bytes));
-      if (last) await current.final((bytes) => parts.push(bytes));
+      const parts = await emittedBy(async (keep) => {
+        await feed(current, checkBytes("the input", input), keep);
+        if (last) await current.final(keep);
+      });
       return concatBytes(parts);
     });
     previous = result;
