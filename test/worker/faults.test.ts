@@ -167,10 +167,11 @@ describe("a download", () => {
     async function intercept(call, run) {
       if (call.to !== "get") return run();
       const bytes = await (await run()).bytes();
-      const chunks = [bytes.slice(0, 300 * KIB)];
+      // Room for one short turn and no second, so the count is the same whether or not a long turn is free.
+      const chunks = [bytes.slice(0, 200 * KIB)];
       function pull(controller) {
         if (chunks.length > 0) return controller.enqueue(chunks.pop());
-        if (bytes.length > 300 * KIB) return controller.error(new Error("Network connection lost."));
+        if (bytes.length > 200 * KIB) return controller.error(new Error("Network connection lost."));
         controller.close();
         controller.byobRequest?.respond(0);
       }
@@ -178,8 +179,7 @@ describe("a download", () => {
     }
     const response = await vault.fetch("GET", "/file/1", { intercept });
     expectBytes(await response.bytes(), content);
-    // More breaks than a read that made no progress would be allowed.
-    expect(response.calls.filter((call) => call.to === "get").length).toBeGreaterThan(4);
+    expect(response.calls.filter((call) => call.to === "get")).toHaveLength(7);
   });
 });
 
