@@ -2,8 +2,8 @@ import type { Hono } from "hono";
 import { createApp } from "./http/app.ts";
 import { logFailure } from "./http/problems.ts";
 import { readSettings, type SeekvaultBindings } from "./settings.ts";
-import { Bucket } from "./store/bucket.ts";
-import { Database } from "./store/database.ts";
+import { Bucket } from "./store/platform/bucket.ts";
+import { Database } from "./store/platform/database.ts";
 import type { Store } from "./store/store.ts";
 import { sweepOnSchedule } from "./store/upkeep/sweep.ts";
 

@@ -1,6 +1,6 @@
 import type { D1Database, R2Bucket } from "@cloudflare/workers-types";
+import { Keyring } from "./store/content/keyring.ts";
 import { VaultError } from "./store/errors.ts";
-import { Keyring } from "./store/keyring.ts";
 
 /** What the Worker is configured with. See docs/configuration.md. */
 export interface SeekvaultBindings {

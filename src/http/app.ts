@@ -2,12 +2,12 @@ import { type Context, Hono } from "hono";
 import type { Settings } from "../settings.ts";
 import { VaultError } from "../store/errors.ts";
 import type { Store } from "../store/store.ts";
+import { ROUTES } from "./api/index.ts";
 import { admit, challengesFor } from "./auth.ts";
 import { queryOf, readJson, validate } from "./input.ts";
 import { linger } from "./linger.ts";
 import { logFailure, problemResponse } from "./problems.ts";
 import { API, noContent, type Route } from "./route.ts";
-import { ROUTES } from "./routes/index.ts";
 import { addCorsHeaders, isPreflight } from "./sites.ts";
 import { addTusHeaders, requireTusVersion } from "./tus.ts";
 

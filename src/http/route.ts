@@ -3,8 +3,8 @@ import { basePath } from "hono/route";
 import type * as z from "zod";
 import type { Identity, Scope } from "../api.ts";
 import type { Settings } from "../settings.ts";
-import { noSuchFile } from "../store/files.ts";
-import type { Grant } from "../store/links.ts";
+import type { Grant } from "../store/access/links.ts";
+import { noSuchFile } from "../store/files/files.ts";
 import type { Store } from "../store/store.ts";
 
 export const API = "/file-storage";

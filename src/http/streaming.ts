@@ -1,5 +1,5 @@
 import { type Bytes, concatBytes, totalLength } from "../crypto/bytes.ts";
-import { sizedStream } from "../store/sized-stream.ts";
+import { sizedStream } from "../store/platform/sized-stream.ts";
 import { logFailure } from "./problems.ts";
 
 /** `wrangler dev` compresses text despite `no-transform`, which loses its length and garbles ranges. This stops it. */

@@ -1,8 +1,8 @@
 /** The headers of tus 1.0.0: https://tus.io/protocols/resumable-upload */
 import { parseBase64 } from "../store/encoding.ts";
 import { VaultError } from "../store/errors.ts";
-import { essenceOf, type Label, labelOf } from "../store/labels.ts";
-import { isPart, type Upload } from "../store/uploads.ts";
+import { essenceOf, type Label, labelOf } from "../store/files/labels.ts";
+import { isPart, type Upload } from "../store/uploads/uploads.ts";
 import { type Digest, parseDigest } from "./body.ts";
 import { decodeText } from "./input.ts";
 

@@ -1,7 +1,7 @@
-import type { Bucket } from "./bucket.ts";
-import type { Database } from "./database.ts";
-import type { Keyring } from "./keyring.ts";
-import { type Sql, sql } from "./sql.ts";
+import type { Keyring } from "./content/keyring.ts";
+import type { Bucket } from "./platform/bucket.ts";
+import type { Database } from "./platform/database.ts";
+import { type Sql, sql } from "./platform/sql.ts";
 
 export const ADMIN_OWNER = "admin";
 

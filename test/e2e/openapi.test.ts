@@ -2,9 +2,9 @@ import { Validator } from "@seriousme/openapi-schema-validator";
 import Ajv from "ajv/dist/2020.js";
 import addFormats from "ajv-formats";
 import { afterAll, expect, test } from "vitest";
+import { ROUTES } from "../../src/http/api/index.ts";
 import { openApiDocument, SECTIONS } from "../../src/http/openapi/document.ts";
 import { PROBLEMS } from "../../src/http/problems.ts";
-import { ROUTES } from "../../src/http/routes/index.ts";
 import { startServer } from "./server.ts";
 
 const TUS = { "Tus-Resumable": "1.0.0" };

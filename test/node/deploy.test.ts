@@ -5,7 +5,7 @@ import { dirname } from "node:path";
 import { parseEnv } from "node:util";
 import { expect, onTestFinished, test, vi } from "vitest";
 import { readSettings } from "../../src/settings.ts";
-import { Keyring } from "../../src/store/keyring.ts";
+import { Keyring } from "../../src/store/content/keyring.ts";
 import { scratchFolder } from "./crypt-scratch.ts";
 import { runVerb } from "./run-verb.ts";
 

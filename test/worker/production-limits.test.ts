@@ -3,13 +3,13 @@
 import { env } from "cloudflare:test";
 import { describe, expect, test } from "vitest";
 import { encryptTink } from "../../src/crypto/index.ts";
-import { Bucket } from "../../src/store/bucket.ts";
 import { insertExtents } from "../../src/store/content/extents.ts";
+import { Keyring } from "../../src/store/content/keyring.ts";
 import { wrapExtentKey } from "../../src/store/content/keys.ts";
 import { openKeys } from "../../src/store/content/unlock.ts";
-import { Database } from "../../src/store/database.ts";
-import { findFile } from "../../src/store/files.ts";
-import { Keyring } from "../../src/store/keyring.ts";
+import { findFile } from "../../src/store/files/files.ts";
+import { Bucket } from "../../src/store/platform/bucket.ts";
+import { Database } from "../../src/store/platform/database.ts";
 import { through } from "../crypto/drive.ts";
 import { base64, bytesOf, expectBytes, KIB, MIB, noise, stalling, streamOf } from "./support/bytes.ts";
 import { crowd } from "./support/crowd.ts";

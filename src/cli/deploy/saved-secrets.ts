@@ -2,7 +2,7 @@
 import { appendFileSync, existsSync, mkdirSync, readFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { parseEnv } from "node:util";
-import { Keyring } from "../../store/keyring.ts";
+import { Keyring } from "../../store/content/keyring.ts";
 import { NEW_SECRETS, SECRETS_HEADING } from "../new-secrets.ts";
 import { configFolder } from "../terminal/config-folder.ts";
 import { fileError } from "../terminal/file-error.ts";

@@ -1,6 +1,6 @@
 import { chmodSync, copyFileSync, rmSync, statSync } from "node:fs";
 import { DatabaseSync, type StatementSync } from "node:sqlite";
-import type { Sql } from "../../store/sql.ts";
+import type { Sql } from "../../store/platform/sql.ts";
 import { fileError } from "../terminal/file-error.ts";
 
 const COPY_ATTEMPTS = 5;

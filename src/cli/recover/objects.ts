@@ -1,6 +1,6 @@
 import { open } from "node:fs/promises";
 import type { ByteRange } from "../../crypto/bytes.ts";
-import type { ObjectReader } from "../../store/bucket.ts";
+import type { ObjectReader } from "../../store/platform/bucket.ts";
 import { fileError } from "../terminal/file-error.ts";
 
 /** Objects that are files on this machine, read in place of R2. */

@@ -1,12 +1,12 @@
 import type { ErrorCode } from "../../api.ts";
 import { concatBytes } from "../../crypto/bytes.ts";
+import type { Keyring } from "../../store/content/keyring.ts";
 import { kindOf, type Secret } from "../../store/content/protection.ts";
 import { ContentReader } from "../../store/content/reader.ts";
 import { openKeys } from "../../store/content/unlock.ts";
 import { corrupt, hasCode, VaultError } from "../../store/errors.ts";
-import { type StoredFile, selectFiles } from "../../store/files.ts";
-import type { Keyring } from "../../store/keyring.ts";
-import { sql } from "../../store/sql.ts";
+import { type StoredFile, selectFiles } from "../../store/files/files.ts";
+import { sql } from "../../store/platform/sql.ts";
 import type { ReadableStore } from "../../store/store.ts";
 import { Progress } from "../terminal/progress.ts";
 import type { OutFolder } from "./out-folder.ts";

@@ -1,7 +1,7 @@
 import { statSync } from "node:fs";
 import { basename, join } from "node:path";
 import { formatBytes } from "../../client/units.ts";
-import { Keyring } from "../../store/keyring.ts";
+import { Keyring } from "../../store/content/keyring.ts";
 import { print, reportFailure } from "../report.ts";
 import { fileError } from "../terminal/file-error.ts";
 import { withScratchFolder } from "../terminal/scratch.ts";

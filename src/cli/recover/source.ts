@@ -1,7 +1,7 @@
 /** The two kinds of copy that files can be recovered from. Neither is ever opened for writing. */
 import { existsSync, readdirSync } from "node:fs";
 import { basename, join } from "node:path";
-import { sql } from "../../store/sql.ts";
+import { sql } from "../../store/platform/sql.ts";
 import { filesUnder, STATE } from "../serve/data-folder.ts";
 import { Catalog } from "./catalog.ts";
 import { loadDump } from "./dump.ts";

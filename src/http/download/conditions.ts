@@ -1,7 +1,7 @@
 /** Conditional requests, in the order of RFC 9110, section 13.2.2. */
 import { createHash } from "node:crypto";
 import { VaultError } from "../../store/errors.ts";
-import type { StoredFile } from "../../store/files.ts";
+import type { StoredFile } from "../../store/files/files.ts";
 
 export interface Validators {
   etag: string;

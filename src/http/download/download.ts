@@ -2,7 +2,7 @@ import { type ByteRange, type Bytes, utf8 } from "../../crypto/bytes.ts";
 import { ContentReader } from "../../store/content/reader.ts";
 import { type Credential, unlock } from "../../store/content/unlock.ts";
 import { randomHex } from "../../store/encoding.ts";
-import { findFileToRead } from "../../store/files.ts";
+import { findFileToRead } from "../../store/files/files.ts";
 import type { Store } from "../../store/store.ts";
 import { startBody, UNCOMPRESSED } from "../streaming.ts";
 import { isNotModified, rangeApplies, requirePreconditions, validatorsOf } from "./conditions.ts";

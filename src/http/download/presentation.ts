@@ -1,7 +1,7 @@
 /** How a browser is told to treat stored content, which must never run on our origin. */
 import { encodeExtended } from "content-disposition";
-import { essenceOf, type Label } from "../../store/labels.ts";
-import { parametersOf } from "../form/parameters.ts";
+import { essenceOf, type Label } from "../../store/files/labels.ts";
+import { parametersOf } from "../parameters.ts";
 
 /** No `+`: a browser shows any type that ends in `+xml` as a document, scripts and all. */
 const HARMLESS =

@@ -1,5 +1,5 @@
 import { TinkLayout } from "../../crypto/tink/layout.ts";
-import { type Sql, sql } from "../sql.ts";
+import { type Sql, sql } from "../platform/sql.ts";
 
 /** The version of everything about a content: how its keys are wrapped, and the layout of its extents. */
 export const FORMAT = 1;

@@ -1,5 +1,5 @@
 import type { ByteRange } from "../../crypto/bytes.ts";
-import { each, type Sql, sql } from "../sql.ts";
+import { each, type Sql, sql } from "../platform/sql.ts";
 import type { ReadableStore } from "../store.ts";
 
 /** A download holds one page in memory, about 200 KB, and 20,000 extents take 40 queries. */

@@ -7,8 +7,8 @@ import { type Bytes, randomBytes } from "../../crypto/bytes.ts";
 import { importWrappingKey, KEY_BYTES, unwrapKey, wrapKey } from "../../crypto/keys/wrap.ts";
 import { fromBase64, randomHex, toBase64 } from "../encoding.ts";
 import { corrupt, VaultError } from "../errors.ts";
-import type { Keyring } from "../keyring.ts";
 import { type Content, FORMAT, type WrappedFileKey } from "./content.ts";
+import type { Keyring } from "./keyring.ts";
 
 export interface Protection {
   /** The `protection` column: how the key is derived. */

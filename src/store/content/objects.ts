@@ -4,7 +4,7 @@
  */
 import type { Bytes } from "../../crypto/bytes.ts";
 import { randomHex } from "../encoding.ts";
-import { each, guard, type Sql, sql } from "../sql.ts";
+import { each, guard, type Sql, sql } from "../platform/sql.ts";
 import type { Store } from "../store.ts";
 
 /** An object's place in the ciphertext of its content. */

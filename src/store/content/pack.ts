@@ -4,7 +4,7 @@
  */
 import type { Bytes } from "../../crypto/bytes.ts";
 import { corrupt, hasCode } from "../errors.ts";
-import { each, guard, sql } from "../sql.ts";
+import { each, guard, sql } from "../platform/sql.ts";
 import type { Store } from "../store.ts";
 import { type Content, SMALL_OBJECT_BYTES } from "./content.ts";
 import { allInState, makeLive, OBJECT_COLUMNS, type PlacedObject, withPendingObjects } from "./objects.ts";

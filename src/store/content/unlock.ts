@@ -1,9 +1,9 @@
 import type { Bytes } from "../../crypto/bytes.ts";
 import { VaultError } from "../errors.ts";
-import type { Keyring } from "../keyring.ts";
-import { sql } from "../sql.ts";
+import { sql } from "../platform/sql.ts";
 import type { Store } from "../store.ts";
 import type { WrappedFileKey } from "./content.ts";
+import type { Keyring } from "./keyring.ts";
 import { type ContentKeys, keysOf, unwrapFromMaster, unwrapProtected } from "./keys.ts";
 import { deriveProtectionKey, kindOf, recall, remember, type Secret } from "./protection.ts";
 

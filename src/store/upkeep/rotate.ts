@@ -3,7 +3,7 @@ import type { FileFault, RotateBatch } from "../../api.ts";
 import { CONTENT_COLUMNS, type Content } from "../content/content.ts";
 import { unwrapFromMaster, wrapUnderMaster } from "../content/keys.ts";
 import { VaultError } from "../errors.ts";
-import { each, sql } from "../sql.ts";
+import { each, sql } from "../platform/sql.ts";
 import type { Store } from "../store.ts";
 import { decodeCursor, encodeCursor } from "./cursor.ts";
 

@@ -1,6 +1,6 @@
 import * as z from "zod";
 import type { MasterKeyUse, StatusBatch } from "../../api.ts";
-import { sql } from "../sql.ts";
+import { sql } from "../platform/sql.ts";
 import type { Store } from "../store.ts";
 import { decodeCursor, encodeCursor } from "./cursor.ts";
 

@@ -5,9 +5,9 @@
  */
 import type { SweepBatch } from "../../api.ts";
 import { pack } from "../content/pack.ts";
-import { each, sql } from "../sql.ts";
+import { each, sql } from "../platform/sql.ts";
 import { hasCallsToSpare, type Store } from "../store.ts";
-import { dropUploads } from "../uploads.ts";
+import { dropUploads } from "../uploads/uploads.ts";
 
 const BATCH_ROWS = 1000;
 const BATCH_EXTENTS = 10_000;

@@ -6,8 +6,8 @@ import { unwrapFromMaster } from "../content/keys.ts";
 import { ContentReader } from "../content/reader.ts";
 import { openKeys } from "../content/unlock.ts";
 import { corrupt, hasCode } from "../errors.ts";
-import { type StoredFile, selectFiles } from "../files.ts";
-import { sql } from "../sql.ts";
+import { type StoredFile, selectFiles } from "../files/files.ts";
+import { sql } from "../platform/sql.ts";
 import { hasCallsToSpare, type Store } from "../store.ts";
 import { decodeCursor, encodeCursor } from "./cursor.ts";
 

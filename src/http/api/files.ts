@@ -1,15 +1,15 @@
 import type { Body } from "../../store/content/incoming.ts";
 import { tooLarge, VaultError } from "../../store/errors.ts";
-import { appendToFile, createFile } from "../../store/file-writes.ts";
-import { deleteFile, describeFile, findFile, protectFile, relabelFile } from "../../store/files.ts";
-import { essenceOf, type Label, labelOf } from "../../store/labels.ts";
+import { deleteFile, describeFile, findFile, protectFile, relabelFile } from "../../store/files/files.ts";
+import { essenceOf, type Label, labelOf } from "../../store/files/labels.ts";
+import { appendToFile, createFile } from "../../store/files/writes.ts";
 import type { Store } from "../../store/store.ts";
 import { bodyOf } from "../body.ts";
 import { download } from "../download/download.ts";
-import { leastFileBytes, readForm } from "../form/form.ts";
 import { API, fileIdOf, noContent, route } from "../route.ts";
 import { appendQuery, downloadQuery, protectionRequest, relabelRequest, uploadQuery } from "../schemas.ts";
 import { parseSecret, secretOf } from "../secrets.ts";
+import { leastFileBytes, readForm } from "./form/form.ts";
 
 const FILE = `${API}/file/:fileId`;
 

@@ -2,12 +2,12 @@
  * multipart/form-data (RFC 7578), as a stream. The parsers on offer buffer whole parts, or decode part headers as
  * UTF-8 before they can be seen, which destroys a filename in Windows-1252.
  */
-import { type Bytes, concatBytes, utf8 } from "../../crypto/bytes.ts";
-import type { Body } from "../../store/content/incoming.ts";
-import { VaultError } from "../../store/errors.ts";
-import { refuseEncodings } from "../body.ts";
-import { decodeText } from "../input.ts";
-import { filenameOf, parametersOf } from "./parameters.ts";
+import { type Bytes, concatBytes, utf8 } from "../../../crypto/bytes.ts";
+import type { Body } from "../../../store/content/incoming.ts";
+import { VaultError } from "../../../store/errors.ts";
+import { refuseEncodings } from "../../body.ts";
+import { decodeText } from "../../input.ts";
+import { filenameOf, parametersOf } from "../../parameters.ts";
 import { Scanner } from "./scanner.ts";
 
 const MAX_PARTS = 100;

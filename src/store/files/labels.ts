@@ -1,6 +1,6 @@
 import mime from "mime";
-import { utf8 } from "../crypto/bytes.ts";
-import { VaultError } from "./errors.ts";
+import { utf8 } from "../../crypto/bytes.ts";
+import { VaultError } from "../errors.ts";
 
 const MAX_NAME_BYTES = 1024;
 const MAX_TYPE_LENGTH = 255;

@@ -1,17 +1,17 @@
-import { backOff } from "./backoff.ts";
-import { insertContent } from "./content/content.ts";
-import { type Body, Incoming } from "./content/incoming.ts";
-import { newContent } from "./content/keys.ts";
-import { withPendingObjects } from "./content/objects.ts";
-import { packIfPiled } from "./content/pack.ts";
-import { newProtection, type Secret } from "./content/protection.ts";
-import { unlock } from "./content/unlock.ts";
-import { extend, place, stageAll, sweptAway } from "./content/writer.ts";
-import { offsetMismatch, tooLarge, VaultError } from "./errors.ts";
+import { insertContent } from "../content/content.ts";
+import { type Body, Incoming } from "../content/incoming.ts";
+import { newContent } from "../content/keys.ts";
+import { withPendingObjects } from "../content/objects.ts";
+import { packIfPiled } from "../content/pack.ts";
+import { newProtection, type Secret } from "../content/protection.ts";
+import { unlock } from "../content/unlock.ts";
+import { extend, place, stageAll, sweptAway } from "../content/writer.ts";
+import { offsetMismatch, tooLarge, VaultError } from "../errors.ts";
+import { backOff } from "../platform/backoff.ts";
+import { guard, sql } from "../platform/sql.ts";
+import { ADMIN_OWNER, type Store } from "../store.ts";
 import { findFile, insertFile, type StoredFile, selectFiles } from "./files.ts";
 import type { Label } from "./labels.ts";
-import { guard, sql } from "./sql.ts";
-import { ADMIN_OWNER, type Store } from "./store.ts";
 
 /** Each lost race means that another append landed, so this many in a row takes a very busy file. */
 const APPEND_ATTEMPTS = 40;

@@ -1,7 +1,7 @@
-import type { Bytes } from "../crypto/bytes.ts";
-import { deriveBytes, importWrappingKey, KEY_BYTES } from "../crypto/keys/wrap.ts";
-import { parseBase64, toBase64 } from "./encoding.ts";
-import { VaultError } from "./errors.ts";
+import type { Bytes } from "../../crypto/bytes.ts";
+import { deriveBytes, importWrappingKey, KEY_BYTES } from "../../crypto/keys/wrap.ts";
+import { parseBase64, toBase64 } from "../encoding.ts";
+import { VaultError } from "../errors.ts";
 
 export interface MasterKey {
   id: string;

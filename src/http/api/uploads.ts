@@ -1,8 +1,8 @@
 import type { Context } from "hono";
-import { joinUploads } from "../../store/concatenation.ts";
 import { VaultError } from "../../store/errors.ts";
 import type { Store } from "../../store/store.ts";
-import { createUpload, findUpload, terminateUpload, type Upload, writeToUpload } from "../../store/uploads.ts";
+import { joinUploads } from "../../store/uploads/join.ts";
+import { createUpload, findUpload, terminateUpload, type Upload, writeToUpload } from "../../store/uploads/uploads.ts";
 import { bodyOf } from "../body.ts";
 import { API, noContent, type Route, route } from "../route.ts";
 import { secretOf } from "../secrets.ts";

@@ -4,7 +4,7 @@
  */
 import { serialize } from "hono/utils/cookie";
 import type { Identity, Ticket } from "../../api.ts";
-import { createLink, revokeTickets } from "../../store/links.ts";
+import { createLink, revokeTickets } from "../../store/access/links.ts";
 import { TICKET_COOKIE } from "../auth.ts";
 import { API, fileIdOf, noContent, rootOf, route } from "../route.ts";
 import { secretOf } from "../secrets.ts";

@@ -1,4 +1,4 @@
-import { type Bytes, totalLength } from "../crypto/bytes.ts";
+import { type Bytes, totalLength } from "../../crypto/bytes.ts";
 
 /**
  * workerd copies a chunk that meets a waiting read a byte at a time, and those queued behind it several times faster.

@@ -1,6 +1,6 @@
 import type { NewLink } from "../../api.ts";
+import { createLink, findGrant, listLinks, revokeLink } from "../../store/access/links.ts";
 import { VaultError } from "../../store/errors.ts";
-import { createLink, findGrant, listLinks, revokeLink } from "../../store/links.ts";
 import { download } from "../download/download.ts";
 import { API, fileIdOf, noContent, rootOf, route } from "../route.ts";
 import { linkQuery, linkRequest } from "../schemas.ts";

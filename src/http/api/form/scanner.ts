@@ -1,5 +1,5 @@
 import { Buffer } from "node:buffer";
-import { type Bytes, concatBytes } from "../../crypto/bytes.ts";
+import { type Bytes, concatBytes } from "../../../crypto/bytes.ts";
 
 /** Reads a stream up to one marker after another. The search itself is native code. */
 export class Scanner {

@@ -1,6 +1,6 @@
 import type { R2Bucket, R2ObjectBody, ReadableStream as WorkerStream } from "@cloudflare/workers-types";
-import type { ByteRange, Bytes } from "../crypto/bytes.ts";
-import { storageFault } from "./errors.ts";
+import type { ByteRange, Bytes } from "../../crypto/bytes.ts";
+import { storageFault } from "../errors.ts";
 import { sizedStream } from "./sized-stream.ts";
 
 /** R2's code for a range that starts past the end of its object. */

@@ -3,16 +3,16 @@
  * page at a time, under a content that stays pending. One transaction then hands it the parts' objects and makes it
  * a file. A part is used up by that, so asking again for the same parts gives the same file and never a second.
  */
-import { type Content, insertContent, retireContents } from "./content/content.ts";
-import { type Extent, insertExtents, loadExtents } from "./content/extents.ts";
-import { type ContentKeys, newContent, unwrapExtentKey, wrapExtentKey } from "./content/keys.ts";
-import { newProtection, type Secret } from "./content/protection.ts";
-import { unlock } from "./content/unlock.ts";
-import { sweptAway } from "./content/writer.ts";
-import { randomHex } from "./encoding.ts";
-import { corrupt, tooLarge, VaultError } from "./errors.ts";
-import { each, guard, sql } from "./sql.ts";
-import type { Store } from "./store.ts";
+import { type Content, insertContent, retireContents } from "../content/content.ts";
+import { type Extent, insertExtents, loadExtents } from "../content/extents.ts";
+import { type ContentKeys, newContent, unwrapExtentKey, wrapExtentKey } from "../content/keys.ts";
+import { newProtection, type Secret } from "../content/protection.ts";
+import { unlock } from "../content/unlock.ts";
+import { sweptAway } from "../content/writer.ts";
+import { randomHex } from "../encoding.ts";
+import { corrupt, tooLarge, VaultError } from "../errors.ts";
+import { each, guard, sql } from "../platform/sql.ts";
+import type { Store } from "../store.ts";
 import {
   finishUploads,
   insertUpload,

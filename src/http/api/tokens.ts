@@ -1,4 +1,4 @@
-import { createToken, listTokens, revokeToken } from "../../store/tokens.ts";
+import { createToken, listTokens, revokeToken } from "../../store/access/tokens.ts";
 import { API, noContent, route } from "../route.ts";
 import { tokenRequest } from "../schemas.ts";
 

@@ -1,6 +1,6 @@
 import type { D1Database } from "@cloudflare/workers-types";
+import { hasCode, storageFault, VaultError } from "../errors.ts";
 import { backOff } from "./backoff.ts";
-import { hasCode, storageFault, VaultError } from "./errors.ts";
 import type { Sql } from "./sql.ts";
 
 class GuardFailed extends Error {}

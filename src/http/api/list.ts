@@ -1,6 +1,6 @@
 import { type Bytes, utf8 } from "../../crypto/bytes.ts";
-import { describeFile } from "../../store/files.ts";
-import { listAll, listPage } from "../../store/listing.ts";
+import { describeFile } from "../../store/files/files.ts";
+import { listAll, listPage } from "../../store/files/listing.ts";
 import type { Store } from "../../store/store.ts";
 import { API, route } from "../route.ts";
 import { listQuery, MAX_PAGE_FILES } from "../schemas.ts";

@@ -1,14 +1,14 @@
-import type { FileInfo } from "../api.ts";
-import type { ByteRange } from "../crypto/bytes.ts";
-import { CONTENT_COLUMNS, type Content, retireContents } from "./content/content.ts";
-import { extentPage, type PlacedExtent, parseExtentPage } from "./content/extents.ts";
-import { wrapFileKey } from "./content/keys.ts";
-import { newProtection, type Secret } from "./content/protection.ts";
-import { unlock } from "./content/unlock.ts";
-import { VaultError } from "./errors.ts";
+import type { FileInfo } from "../../api.ts";
+import type { ByteRange } from "../../crypto/bytes.ts";
+import { CONTENT_COLUMNS, type Content, retireContents } from "../content/content.ts";
+import { extentPage, type PlacedExtent, parseExtentPage } from "../content/extents.ts";
+import { wrapFileKey } from "../content/keys.ts";
+import { newProtection, type Secret } from "../content/protection.ts";
+import { unlock } from "../content/unlock.ts";
+import { VaultError } from "../errors.ts";
+import { guard, type Sql, sql } from "../platform/sql.ts";
+import { type ReadableStore, type Store, visibleTo } from "../store.ts";
 import { checkName, checkType, foldName, type Label } from "./labels.ts";
-import { guard, type Sql, sql } from "./sql.ts";
-import { type ReadableStore, type Store, visibleTo } from "./store.ts";
 
 /** What a list shows of a file. */
 export interface FileEntry extends Label, Pick<Content, "size" | "protection"> {

@@ -1,7 +1,7 @@
+import { sql } from "../platform/sql.ts";
+import { type Store, visibleTo } from "../store.ts";
 import { ENTRY_COLUMNS, type FileEntry } from "./files.ts";
 import { foldName } from "./labels.ts";
-import { sql } from "./sql.ts";
-import { type Store, visibleTo } from "./store.ts";
 
 /**
  * No index can find part of a name, so a search reads names in order. Each query reads this many at most, because D1

@@ -1,8 +1,8 @@
-import type { NewToken, Scope, TokenInfo, TokenRequest } from "../api.ts";
-import { hashSecret, randomHex } from "./encoding.ts";
-import { VaultError } from "./errors.ts";
-import { sql } from "./sql.ts";
-import type { Store } from "./store.ts";
+import type { NewToken, Scope, TokenInfo, TokenRequest } from "../../api.ts";
+import { hashSecret, randomHex } from "../encoding.ts";
+import { VaultError } from "../errors.ts";
+import { sql } from "../platform/sql.ts";
+import type { Store } from "../store.ts";
 
 const TOKEN_FORM = /^sv_[0-9a-f]{64}$/;
 

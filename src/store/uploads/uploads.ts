@@ -1,17 +1,17 @@
-import { CONTENT_COLUMNS, type Content, insertContent, retireContents } from "./content/content.ts";
-import { type Body, Incoming } from "./content/incoming.ts";
-import { newContent } from "./content/keys.ts";
-import { withPendingObjects } from "./content/objects.ts";
-import { packIfPiled } from "./content/pack.ts";
-import { newProtection, type Secret } from "./content/protection.ts";
-import { unlock } from "./content/unlock.ts";
-import { extend, type Growth, type StagedExtent, stageAll, stageEach, sweptAway } from "./content/writer.ts";
-import { randomHex } from "./encoding.ts";
-import { offsetMismatch, tooLarge, VaultError } from "./errors.ts";
-import { insertFile } from "./files.ts";
-import type { Label } from "./labels.ts";
-import { guard, type Sql, sql } from "./sql.ts";
-import { ADMIN_OWNER, type Store, visibleTo } from "./store.ts";
+import { CONTENT_COLUMNS, type Content, insertContent, retireContents } from "../content/content.ts";
+import { type Body, Incoming } from "../content/incoming.ts";
+import { newContent } from "../content/keys.ts";
+import { withPendingObjects } from "../content/objects.ts";
+import { packIfPiled } from "../content/pack.ts";
+import { newProtection, type Secret } from "../content/protection.ts";
+import { unlock } from "../content/unlock.ts";
+import { extend, type Growth, type StagedExtent, stageAll, stageEach, sweptAway } from "../content/writer.ts";
+import { randomHex } from "../encoding.ts";
+import { offsetMismatch, tooLarge, VaultError } from "../errors.ts";
+import { insertFile } from "../files/files.ts";
+import type { Label } from "../files/labels.ts";
+import { guard, type Sql, sql } from "../platform/sql.ts";
+import { ADMIN_OWNER, type Store, visibleTo } from "../store.ts";
 
 export const UPLOAD_LIFE_MS = 7 * 24 * 3600_000;
 

@@ -3,16 +3,16 @@
  * the file key: the link then needs the master key like any other read, survives rotation untouched, and cannot
  * outlive a change of protection. A ticket is a link that a token issues to its own browser, and ends with the token.
  */
-import type { LinkInfo } from "../api.ts";
-import { type Bytes, utf8 } from "../crypto/bytes.ts";
-import { deriveBytes, importWrappingKey, unwrapKey, wrapKey } from "../crypto/keys/wrap.ts";
-import type { Secret } from "./content/protection.ts";
-import { unlock } from "./content/unlock.ts";
-import { fromBase64, hashSecret, randomHex, toBase64 } from "./encoding.ts";
-import { VaultError } from "./errors.ts";
-import { changedMeanwhile, findFile, protectedAsBefore, type StoredFile } from "./files.ts";
-import { guard, sql } from "./sql.ts";
-import type { Store } from "./store.ts";
+import type { LinkInfo } from "../../api.ts";
+import { type Bytes, utf8 } from "../../crypto/bytes.ts";
+import { deriveBytes, importWrappingKey, unwrapKey, wrapKey } from "../../crypto/keys/wrap.ts";
+import type { Secret } from "../content/protection.ts";
+import { unlock } from "../content/unlock.ts";
+import { fromBase64, hashSecret, randomHex, toBase64 } from "../encoding.ts";
+import { VaultError } from "../errors.ts";
+import { changedMeanwhile, findFile, protectedAsBefore, type StoredFile } from "../files/files.ts";
+import { guard, sql } from "../platform/sql.ts";
+import type { Store } from "../store.ts";
 
 const MAX_LINKS_PER_FILE = 1000;
 
