@@ -1,5 +1,5 @@
 // Every append names its offset, so the server takes it at most once however often it is sent.
-import type { FileInfo } from "../api.ts";
+import type { FileInfo } from "../api/index.ts";
 import { type Connection, filePath, type SecretOptions } from "./connection.ts";
 import { openFile } from "./download.ts";
 import { hasCode } from "./errors.ts";

@@ -1,4 +1,4 @@
-import type * as api from "../api.ts";
+import type * as api from "../api/index.ts";
 import type { ByteRange } from "../crypto/bytes.ts";
 import { type AppendOptions, append } from "./append.ts";
 import {

@@ -1,4 +1,4 @@
-import type { FileInfo } from "../api.ts";
+import type { FileInfo } from "../api/index.ts";
 import type { ByteRange } from "../crypto/bytes.ts";
 import type { RandomAccessSource } from "../crypto/sources/source.ts";
 import { type Connection, filePath, type SecretOptions } from "./connection.ts";

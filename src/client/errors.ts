@@ -1,4 +1,4 @@
-import type { ErrorCode, Problem } from "../api.ts";
+import type { ErrorCode, Problem } from "../api/index.ts";
 
 /** The server's codes, and those for what only a client can see. */
 export type SeekvaultErrorCode =

@@ -16,7 +16,7 @@ export type {
   TokenInfo,
   TokenRequest,
   VerifyBatch,
-} from "../api.ts";
+} from "../api/index.ts";
 export type { AppendOptions } from "./append.ts";
 export {
   type DownloadOptions,

@@ -1,4 +1,4 @@
-import type { FileInfo } from "../api.ts";
+import type { FileInfo } from "../api/index.ts";
 import { type Connection, filePath, type Secret, type SecretOptions, secretAsJson } from "./connection.ts";
 import { hasCode } from "./errors.ts";
 

@@ -2,7 +2,7 @@
  * Every upload goes by tus, whatever its size, because only that can be repeated safely: creating an upload stores no
  * file, and once it exists the server can be asked how far it has got and which file it became.
  */
-import type { FileInfo } from "../api.ts";
+import type { FileInfo } from "../api/index.ts";
 import { describeAsWriter } from "./append.ts";
 import { type Call, type Connection, type SecretOptions, segment } from "./connection.ts";
 import type { Progress } from "./download.ts";

@@ -2,12 +2,12 @@ import { type Context, Hono } from "hono";
 import type { Settings } from "../settings.ts";
 import { VaultError } from "../store/errors.ts";
 import type { Store } from "../store/store.ts";
-import { ROUTES } from "./api/index.ts";
 import { admit, challengesFor } from "./auth.ts";
 import { queryOf, readJson, validate } from "./input.ts";
 import { linger } from "./linger.ts";
 import { logFailure, problemResponse } from "./problems.ts";
 import { API, noContent, type Route } from "./route.ts";
+import { ROUTES } from "./routes.ts";
 import { addCorsHeaders, isPreflight } from "./sites.ts";
 import { addTusHeaders, requireTusVersion } from "./tus.ts";
 
@@ -38,7 +38,15 @@ async function run(c: Context, route: Route, settings: Settings, whole: Store): 
   if (route.tus && route.method !== "OPTIONS") requireTusVersion(request);
   const query = route.query && validate(route.query, queryOf(request), "the query");
   const json = route.json && validate(route.json, await readJson(request), "the JSON body");
-  return route.handle({ c, settings, store, caller, query, json });
+  return route.handle({
+    c,
+    settings,
+    store,
+    caller,
+    query,
+    json,
+    reply: (result, init) => Response.json(result, init),
+  });
 }
 
 /** Answers any request to a path that has these routes. */

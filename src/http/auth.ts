@@ -2,6 +2,7 @@ import { Buffer } from "node:buffer";
 import { timingSafeEqual } from "node:crypto";
 import type { Context } from "hono";
 import { getCookie } from "hono/cookie";
+import { Scope } from "../api/access.ts";
 import type { Settings } from "../settings.ts";
 import { findGrant } from "../store/access/links.ts";
 import { findToken } from "../store/access/tokens.ts";
@@ -9,7 +10,6 @@ import { hashSecret } from "../store/encoding.ts";
 import { VaultError } from "../store/errors.ts";
 import { ADMIN_OWNER, type Store } from "../store/store.ts";
 import type { Caller, Route } from "./route.ts";
-import { SCOPES } from "./schemas.ts";
 import { madeByPage, siteOf } from "./sites.ts";
 
 export const TICKET_COOKIE = "seekvault_ticket";
@@ -21,7 +21,7 @@ const NOBODY: Caller = { id: "", admin: false, open: false, owner: "", scopes: [
 const unauthorized = (detail: string) => new VaultError("unauthorized", detail);
 
 function admin({ maxFileBytes }: Settings, open: boolean): Caller {
-  return { id: "admin", admin: true, open, owner: ADMIN_OWNER, scopes: [...SCOPES], maxFileSize: maxFileBytes };
+  return { id: "admin", admin: true, open, owner: ADMIN_OWNER, scopes: [...Scope.options], maxFileSize: maxFileBytes };
 }
 
 function tokenIn(authorization: string, request: Request, settings: Settings): string {

@@ -1,4 +1,4 @@
-import type { ErrorCode, Problem } from "../api.ts";
+import type { ErrorCode, Problem } from "../api/index.ts";
 import { VaultError } from "../store/errors.ts";
 
 /** The whole vocabulary of errors, and the one place where it meets HTTP. */

@@ -1,11 +1,13 @@
 import type { Context } from "hono";
 import { basePath } from "hono/route";
 import type * as z from "zod";
-import type { Identity, Scope } from "../api.ts";
+import type { Identity, Scope } from "../api/index.ts";
 import type { Settings } from "../settings.ts";
 import type { Grant } from "../store/access/links.ts";
 import { noSuchFile } from "../store/files/files.ts";
 import type { Store } from "../store/store.ts";
+
+import type { Operation } from "./operation.ts";
 
 export const API = "/file-storage";
 
@@ -19,7 +21,7 @@ export interface Caller extends Identity {
 }
 
 /** What a route's handler is given, once the request has passed the route's `access` and its schemas. */
-export interface Call<Query = unknown, Json = unknown> {
+export interface Call<Query = unknown, Json = unknown, Result = unknown> {
   c: Context;
   settings: Settings;
   /** Sees only the caller's files. On a public route, nobody's. */
@@ -27,9 +29,12 @@ export interface Call<Query = unknown, Json = unknown> {
   caller: Caller;
   query: Query;
   json: Json;
+  /** Answers with JSON, which the compiler holds to the schemas of the route's `answers`. */
+  reply(result: Result, init?: ResponseInit): Response;
 }
 
-export interface Route<Query = unknown, Json = unknown> {
+/** All there is to say of a route: who may call it, what it takes and gives, its description, and its work. */
+export interface Route<Query = unknown, Json = unknown, Result = unknown> extends Operation<Result> {
   /** Names the route in the log and in the API description. */
   id: string;
   /** GET also answers HEAD, unless the path has a route for that. */
@@ -43,11 +48,17 @@ export interface Route<Query = unknown, Json = unknown> {
   tus?: boolean;
   query?: z.ZodType<Query>;
   json?: z.ZodType<Json>;
-  handle(call: Call<Query, Json>): Response | Promise<Response>;
+  handle(call: Call<Query, Json, NoInfer<Result>>): Response | Promise<Response>;
+}
+
+export interface Section {
+  name: string;
+  description: string;
+  routes: readonly Route[];
 }
 
 /** Lets the handler's types follow from the schemas. */
-export function route<Query, Json>(definition: Route<Query, Json>): Route {
+export function route<Query, Json, Result = never>(definition: Route<Query, Json, Result>): Route {
   return definition;
 }
 

@@ -1,4 +1,4 @@
-import type { ErrorCode } from "../api.ts";
+import type { ErrorCode } from "../api/index.ts";
 
 interface Particulars extends ErrorOptions {
   size?: number;

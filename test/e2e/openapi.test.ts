@@ -2,9 +2,8 @@ import { Validator } from "@seriousme/openapi-schema-validator";
 import Ajv from "ajv/dist/2020.js";
 import addFormats from "ajv-formats";
 import { afterAll, expect, test } from "vitest";
-import { ROUTES } from "../../src/http/api/index.ts";
-import { openApiDocument, SECTIONS } from "../../src/http/openapi/document.ts";
 import { PROBLEMS } from "../../src/http/problems.ts";
+import { ROUTES } from "../../src/http/routes.ts";
 import { startServer } from "./server.ts";
 
 const TUS = { "Tus-Resumable": "1.0.0" };
@@ -70,13 +69,8 @@ async function call(id, status, { path = {}, query = {}, headers = {}, json, bod
 
 test("every route is in the document, and everything described is a route", () => {
   expect(missingFrom(document, ROUTES)).toEqual([]);
-  const described = SECTIONS.flatMap(({ operations }) => Object.keys(operations));
-  expect(described.sort()).toEqual(ROUTES.map(({ id }) => id).sort());
-});
-
-test("a route that nobody described is noticed", () => {
-  const routes = [...ROUTES, { id: "copyFile", method: "POST", path: "/file-storage/file/:fileId/copy" }];
-  expect(missingFrom(openApiDocument(routes, ""), routes)).toEqual(["POST /file-storage/file/{fileId}/copy"]);
+  const described = operationsIn(document).map(({ operationId }) => operationId);
+  expect(described.sort()).toEqual(ROUTES.flatMap(({ id, head }) => (head ? [id, head.id] : [id])).sort());
 });
 
 test("it is valid OpenAPI 3.1, with every parameter explained", async () => {

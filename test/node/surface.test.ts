@@ -5,7 +5,7 @@
 import { readFileSync } from "node:fs";
 import { expect, test } from "vitest";
 import { createProgram } from "../../src/cli/program.ts";
-import { ROUTES } from "../../src/http/api/index.ts";
+import { ROUTES } from "../../src/http/routes.ts";
 
 const manifest = JSON.parse(readFileSync("package.json", "utf8"));
 

@@ -1,5 +1,5 @@
 import { describe, expect, test } from "vitest";
-import { ROUTES } from "../../src/http/api/index.ts";
+import { ROUTES } from "../../src/http/routes.ts";
 import { base64, noise, streamOf } from "./support/bytes.ts";
 import { FORM, formOf } from "./support/form.ts";
 import { allRows } from "./support/snapshot.ts";

@@ -1,4 +1,4 @@
-import type { ErrorCode } from "../../api.ts";
+import type { ErrorCode } from "../../api/index.ts";
 import { concatBytes } from "../../crypto/bytes.ts";
 import type { Keyring } from "../../store/content/keyring.ts";
 import { kindOf, type Secret } from "../../store/content/protection.ts";

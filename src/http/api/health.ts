@@ -1,4 +1,9 @@
+import * as z from "zod";
+import { model } from "../../api/fields.ts";
+import { json } from "../operation.ts";
 import { route } from "../route.ts";
+
+const Health = model("Health", z.object({ status: z.literal("ok") }));
 
 export const healthRoutes = [
   // Every request has the configuration checked first, which is all that this one does.
@@ -7,6 +12,8 @@ export const healthRoutes = [
     method: "GET",
     path: "/healthz",
     access: "public",
-    handle: () => Response.json({ status: "ok" }),
+    summary: "Check the configuration",
+    answers: { 200: json("It is set up.", Health) },
+    handle: ({ reply }) => reply({ status: "ok" }),
   }),
 ];

@@ -1,9 +1,9 @@
-import type { NewLink } from "../../api.ts";
-import { createLink, findGrant, listLinks, revokeLink } from "../../store/access/links.ts";
-import { VaultError } from "../../store/errors.ts";
-import { download } from "../download/download.ts";
+import * as z from "zod";
+import { lifeSeconds } from "../../api/fields.ts";
+import { LinkInfo, NewLink } from "../../api/links.ts";
+import { createLink, listLinks, revokeLink } from "../../store/access/links.ts";
+import { json, SECRET_HEADERS, UNLOCK_ERRORS } from "../operation.ts";
 import { API, fileIdOf, noContent, rootOf, route } from "../route.ts";
-import { linkQuery, linkRequest } from "../schemas.ts";
 import { secretOf } from "../secrets.ts";
 
 const LINKS = `${API}/file/:fileId/links`;
@@ -21,12 +21,17 @@ export const linkRoutes = [
     method: "POST",
     path: LINKS,
     access: "share",
-    json: linkRequest,
-    async handle({ c, store, json }) {
+    json: z.strictObject({ expiresIn: lifeSeconds.optional().describe("Seconds. A day by default.") }).default({}),
+    summary: "Make a link",
+    description: "A protected file needs its passphrase now, and then opens through the link without it.",
+    headers: SECRET_HEADERS,
+    answers: { 201: json("The link, with its URL.", NewLink) },
+    errors: [...UNLOCK_ERRORS, "conflict"],
+    async handle({ c, store, json, reply }) {
       const expiresAt = Date.now() + (json.expiresIn ?? DEFAULT_LIFE_SECONDS) * 1000;
       const { link, secret, file } = await createLink(store, fileIdOf(c), { expiresAt, secret: secretOf(c.req.raw) });
       const url = `${new URL(c.req.url).origin}${rootOf(c)}/s/${secret}/${lastSegment(file.name)}`;
-      return Response.json({ ...link, url } satisfies NewLink, { status: 201 });
+      return reply({ ...link, url }, { status: 201 });
     },
   }),
   route({
@@ -34,31 +39,20 @@ export const linkRoutes = [
     method: "GET",
     path: LINKS,
     access: "share",
-    handle: async ({ c, store }) => Response.json(await listLinks(store, fileIdOf(c))),
+    summary: "List a file's links",
+    answers: { 200: json("Those that still work.", z.array(LinkInfo)) },
+    handle: async ({ c, store, reply }) => reply(await listLinks(store, fileIdOf(c))),
   }),
   route({
     id: "revokeLink",
     method: "DELETE",
     path: `${LINKS}/:linkId`,
     access: "share",
+    summary: "Revoke a link",
+    answers: { 204: { description: "It no longer works." } },
     async handle({ c, store }) {
       await revokeLink(store, fileIdOf(c), c.req.param("linkId") ?? "");
       return noContent();
-    },
-  }),
-  route({
-    id: "followLink",
-    method: "GET",
-    path: "/s/:secret/:name",
-    access: "public",
-    query: linkQuery,
-    async handle({ c, store, query }) {
-      const grant = await findGrant(store, c.req.param("secret") ?? "");
-      if (!grant) throw new VaultError("not_found", "The link has expired or was revoked; ask for a new one");
-      const { fileId, protectionKey } = grant;
-      const how = { credential: protectionKey && { protectionKey }, inline: query.download === undefined };
-      // The link, not an owner, is what grants this one file.
-      return download(c.req.raw, { ...store, owner: null }, fileId, how);
     },
   }),
 ];

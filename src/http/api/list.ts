@@ -1,9 +1,12 @@
+import * as z from "zod";
+import { FileInfo } from "../../api/files.ts";
 import { type Bytes, utf8 } from "../../crypto/bytes.ts";
 import { describeFile } from "../../store/files/files.ts";
 import { listAll, listPage } from "../../store/files/listing.ts";
 import type { Store } from "../../store/store.ts";
+import { header, json } from "../operation.ts";
+import { MAX_PAGE_ENTRIES, unlessEmpty, wholeNumber } from "../query.ts";
 import { API, route } from "../route.ts";
-import { listQuery, MAX_PAGE_FILES } from "../schemas.ts";
 import { startBody, UNCOMPRESSED } from "../streaming.ts";
 
 /** The closing bracket comes last, so a list that was broken off is not JSON. */
@@ -23,8 +26,20 @@ export const listRoutes = [
     method: "GET",
     path: `${API}/file`,
     access: "read",
-    query: listQuery,
-    async handle({ c, store, query }) {
+    query: z.object({
+      limit: unlessEmpty(wholeNumber(1, MAX_PAGE_ENTRIES)).describe("Files in the page: 1 to 1,000, the default."),
+      after: unlessEmpty(wholeNumber(0)).describe("The page starts past this file id."),
+      q: unlessEmpty(z.string().max(1024)).describe("Part of a name, in any case or Unicode form."),
+      order: unlessEmpty(z.enum(["asc", "desc"])).describe("By file id."),
+    }),
+    summary: "List or search files",
+    description:
+      "With no query, every file by rising id. With any, one page. A page of a search may be short or empty " +
+      "and still have a next.",
+    answers: {
+      200: json("The files.", z.array(FileInfo), { Link: header('`<PATH>; rel="next"`, if there may be more.') }),
+    },
+    async handle({ c, store, query, reply }) {
       const { limit, after, q: search, order } = query;
       if ([limit, after, search, order].every((value) => value === undefined)) {
         const headers = { "Content-Type": "application/json", ...UNCOMPRESSED };
@@ -32,12 +47,12 @@ export const listRoutes = [
         return new Response(await startBody(allAsJson(store), undefined, { route: `${API}/file` }), { headers });
       }
       const page = await listPage(store, {
-        limit: limit ?? MAX_PAGE_FILES,
+        limit: limit ?? MAX_PAGE_ENTRIES,
         after,
         search,
         descending: order === "desc",
       });
-      const response = Response.json(page.files.map(describeFile));
+      const response = reply(page.files.map(describeFile));
       if (page.next !== undefined) {
         const next = new URL(c.req.url);
         next.searchParams.set("after", String(page.next));

@@ -1,5 +1,6 @@
 import { html } from "hono/html";
 import { VaultError } from "../../store/errors.ts";
+import { HTML_ANSWER } from "../operation.ts";
 import { ASSETS } from "../page-bundle.js";
 import { ASSET_FOLDER, type AssetName, assetUrl, pageResponse } from "../page-frame.ts";
 import { rootOf, route } from "../route.ts";
@@ -18,6 +19,8 @@ export const pageRoutes = [
     method: "GET",
     path: "/",
     access: "public",
+    summary: "Open the web page",
+    answers: HTML_ANSWER,
     handle({ c, settings }) {
       const root = rootOf(c);
       // Told whether the server may be open, the page need not find out by being refused.
@@ -32,6 +35,10 @@ export const pageRoutes = [
     method: "GET",
     path: `${ASSET_FOLDER}/:asset`,
     access: "public",
+    summary: "Get the page's script, style or icon",
+    answers: {
+      200: { description: "The asset.", content: { "text/javascript": {}, "text/css": {}, "image/svg+xml": {} } },
+    },
     handle({ c }) {
       const name = c.req.param("asset") ?? "";
       if (!isAsset(name)) throw new VaultError("not_found", "The page has no such asset");

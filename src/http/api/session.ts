@@ -1,11 +1,8 @@
-/**
- * What a page needs beyond the API proper. A `<video>` or a download cannot send a header, and a URL that opened a
- * file would let a token that may only read share it. So a ticket is a cookie that scripts cannot see, for one file.
- */
 import { serialize } from "hono/utils/cookie";
-import type { Identity, Ticket } from "../../api.ts";
+import { Identity, Ticket } from "../../api/access.ts";
 import { createLink, revokeTickets } from "../../store/access/links.ts";
 import { TICKET_COOKIE } from "../auth.ts";
+import { always, header, json, SECRET_HEADERS, UNLOCK_ERRORS } from "../operation.ts";
 import { API, fileIdOf, noContent, rootOf, route } from "../route.ts";
 import { secretOf } from "../secrets.ts";
 
@@ -18,15 +15,24 @@ export const sessionRoutes = [
     method: "GET",
     path: `${API}/whoami`,
     access: "token",
-    handle: ({ caller: { admin, open, owner, scopes, maxFileSize } }) =>
-      Response.json({ admin, open, owner, scopes, maxFileSize } satisfies Identity),
+    summary: "Ask what a token may do",
+    answers: { 200: json("The caller.", Identity) },
+    handle: ({ caller: { admin, open, owner, scopes, maxFileSize }, reply }) =>
+      reply({ admin, open, owner, scopes, maxFileSize }),
   }),
   route({
     id: "createTicket",
     method: "POST",
     path: `${API}/file/:fileId/ticket`,
     access: "read",
-    async handle({ c, settings, store, caller }) {
+    summary: "Let this browser stream one file",
+    description:
+      "A `<video>`, an `<img>` or a download cannot send a header. This sets a cookie that scripts cannot read, " +
+      "with which pages of this origin can fetch the file for six hours, or until the token ends.",
+    headers: SECRET_HEADERS,
+    answers: { 201: json("The ticket.", Ticket, { "Set-Cookie": always(header("The ticket's secret.")) }) },
+    errors: [...UNLOCK_ERRORS, "conflict"],
+    async handle({ c, settings, store, caller, reply }) {
       const { link, secret, file } = await createLink(store, fileIdOf(c), {
         expiresAt: Math.min(Date.now() + TICKET_LIFE_MS, caller.expiresAt ?? Number.POSITIVE_INFINITY),
         secret: secretOf(c.req.raw),
@@ -37,7 +43,7 @@ export const sessionRoutes = [
       const secure = c.req.url.startsWith("https:");
       const cookie = serialize(TICKET_COOKIE, secret, { path: url, httpOnly: true, sameSite: "Strict", secure });
       const ticket: Ticket = { url, expiresAt: link.expiresAt };
-      return Response.json(ticket, { status: 201, headers: { "Set-Cookie": cookie } });
+      return reply(ticket, { status: 201, headers: { "Set-Cookie": cookie } });
     },
   }),
   route({
@@ -45,6 +51,8 @@ export const sessionRoutes = [
     method: "DELETE",
     path: `${API}/tickets`,
     access: "token",
+    summary: "End this token's tickets",
+    answers: { 204: { description: "They no longer work, in any browser." } },
     async handle({ store, caller }) {
       await revokeTickets(store, caller.id);
       return noContent();

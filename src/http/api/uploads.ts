@@ -4,12 +4,45 @@ import type { Store } from "../../store/store.ts";
 import { joinUploads } from "../../store/uploads/join.ts";
 import { createUpload, findUpload, terminateUpload, type Upload, writeToUpload } from "../../store/uploads/uploads.ts";
 import { bodyOf } from "../body.ts";
+import {
+  always,
+  BYTES,
+  COUNT,
+  DIGEST_HEADER,
+  type HeaderSet,
+  header,
+  SECRET_HEADERS,
+  UNLOCK_ERRORS,
+  WRITE_ERRORS,
+} from "../operation.ts";
 import { API, noContent, type Route, route } from "../route.ts";
 import { secretOf } from "../secrets.ts";
 import * as tus from "../tus.ts";
 
 const UPLOADS = `${API}/uploads`;
 const UPLOAD = `${UPLOADS}/:uploadId`;
+
+const content = { "application/offset+octet-stream": { schema: BYTES } };
+
+const CHECKSUMS: HeaderSet = {
+  "Upload-Checksum": header("`sha1` or `sha256`, a space, and the body's digest in base64."),
+  ...DIGEST_HEADER,
+};
+
+const PARTICULARS: HeaderSet = {
+  "Upload-Length": header("The size of the whole file.", COUNT),
+  "Upload-Defer-Length": header("The size is not known yet.", { type: "integer", const: 1 }),
+  "Upload-Metadata": header(
+    "Pairs of a key and a base64 value, between commas: `filename` or `name`, and `filetype` or `type`.",
+  ),
+  "Upload-Concat": header("`partial` for a part, or `final;` and the URLs of up to 100 parts to join."),
+};
+
+const PROGRESS: HeaderSet = {
+  "Upload-Offset": always(header("How many bytes are stored.", COUNT)),
+  "Upload-Expires": always(header("Seven days after the last write.")),
+  "File-Id": header("The file that the upload became, once it is complete.", { type: "integer", minimum: 1 }),
+};
 
 const uploadIdOf = (c: Context) => c.req.param("uploadId") ?? "";
 
@@ -39,23 +72,43 @@ async function create(request: Request, store: Store): Promise<Upload> {
   }
 }
 
-const discovery = (id: string, path: string) =>
+const discovery = (id: string, path: string, summary: string) =>
   route({
     id,
     method: "OPTIONS",
     path,
     access: "public",
+    summary,
+    answers: {
+      204: {
+        description: "What the server supports.",
+        headers: {
+          "Tus-Version": always(header("Versions of the protocol.")),
+          "Tus-Extension": always(header("Extensions, between commas.")),
+          "Tus-Checksum-Algorithm": always(header("Algorithms for `Upload-Checksum`.")),
+          "Tus-Max-Size": always(header("The largest file, in bytes.", COUNT)),
+        },
+      },
+    },
     handle: ({ settings }) => noContent(tus.capabilities(settings.maxFileBytes)),
   });
 
 export const uploadRoutes: Route[] = [
-  discovery("describeUploads", UPLOADS),
-  discovery("describeUpload", UPLOAD),
+  discovery("describeUploads", UPLOADS, "Ask what is supported"),
+  discovery("describeUpload", UPLOAD, "Ask the same at an upload's path"),
   route({
     id: "createUpload",
     method: "POST",
     path: UPLOADS,
     access: "write",
+    summary: "Start an upload, or join parts",
+    description: "A passphrase or key protects the file, and is then needed with every write.",
+    headers: { ...PARTICULARS, ...CHECKSUMS, ...SECRET_HEADERS },
+    body: { description: "The first bytes.", required: false, content },
+    answers: {
+      201: { description: "Started.", headers: { Location: always(header("The upload's path.")), ...PROGRESS } },
+    },
+    errors: [...WRITE_ERRORS, ...UNLOCK_ERRORS, "invalid_name", "not_found", "conflict", "checksum_mismatch"],
     async handle({ c, store }) {
       const upload = await create(c.req.raw, store);
       const location = `${new URL(c.req.url).pathname.replace(/\/$/, "")}/${upload.id}`;
@@ -67,6 +120,8 @@ export const uploadRoutes: Route[] = [
     method: "HEAD",
     path: UPLOAD,
     access: "write",
+    summary: "Find where to go on from",
+    answers: { 200: { description: "The upload's state.", headers: { ...PROGRESS, ...PARTICULARS } } },
     async handle({ c, store }) {
       const upload = await findUpload(store, uploadIdOf(c));
       return new Response(null, { headers: { ...tus.progressOf(upload), ...tus.particularsOf(upload) } });
@@ -77,6 +132,17 @@ export const uploadRoutes: Route[] = [
     method: "PATCH",
     path: UPLOAD,
     access: "write",
+    summary: "Send more of an upload",
+    description: "If the connection drops, what arrived is kept, unless the request had a checksum.",
+    headers: {
+      "Upload-Offset": always(header("Where the body starts: the number of bytes stored so far.", COUNT)),
+      "Upload-Length": header("The size of the whole file, if it was deferred.", COUNT),
+      ...CHECKSUMS,
+      ...SECRET_HEADERS,
+    },
+    body: { required: false, content },
+    answers: { 204: { description: "Stored.", headers: PROGRESS } },
+    errors: [...WRITE_ERRORS, ...UNLOCK_ERRORS, "offset_mismatch", "conflict", "checksum_mismatch"],
     async handle({ c, store }) {
       const request = c.req.raw;
       if (!tus.hasTusBody(request)) throw tus.notATusBody();
@@ -93,6 +159,8 @@ export const uploadRoutes: Route[] = [
     method: "DELETE",
     path: UPLOAD,
     access: "write",
+    summary: "Cancel an upload",
+    answers: { 204: { description: "It has ended." } },
     async handle({ c, store }) {
       await terminateUpload(store, uploadIdOf(c));
       return noContent();

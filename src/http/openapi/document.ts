@@ -1,15 +1,7 @@
 import { TICKET_COOKIE } from "../auth.ts";
-import type { Route } from "../route.ts";
+import type { Route, Section } from "../route.ts";
 import { type Endpoint, endpointsIn } from "./endpoints.ts";
 import { modelSchemas } from "./models.ts";
-import { access } from "./operations/access.ts";
-import { files } from "./operations/files.ts";
-import { links } from "./operations/links.ts";
-import { server } from "./operations/server.ts";
-import { upkeep } from "./operations/upkeep.ts";
-import { uploads } from "./operations/uploads.ts";
-
-export const SECTIONS = [files, uploads, links, access, upkeep, server];
 
 export const INTRODUCTION = [
   "An encrypted file store that answers range requests from any position.",
@@ -46,10 +38,10 @@ function operationObject({ route, id, summary, description, parameters, body, an
 }
 
 /** `root` is the path that the routes are mounted under. */
-export function openApiDocument(routes: readonly Route[], root: string): object {
+export function openApiDocument(sections: readonly Section[], root: string): Record<string, unknown> {
   const paths: Record<string, Record<string, unknown>> = {};
-  for (const section of SECTIONS) {
-    for (const endpoint of endpointsIn(section, routes)) {
+  for (const section of sections) {
+    for (const endpoint of endpointsIn(section)) {
       const { path, method } = endpoint;
       paths[path] = { ...paths[path], [method.toLowerCase()]: operationObject(endpoint, section.name) };
     }
@@ -63,7 +55,7 @@ export function openApiDocument(routes: readonly Route[], root: string): object 
       license: { name: "MIT", identifier: "MIT" },
     },
     servers: [{ url: root || "/" }],
-    tags: SECTIONS.map(({ name, description }) => ({ name, description })),
+    tags: sections.map(({ name, description }) => ({ name, description })),
     paths,
     components: { schemas: modelSchemas(), securitySchemes: SECURITY_SCHEMES },
   };

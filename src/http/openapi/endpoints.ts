@@ -1,10 +1,9 @@
-/** Joins each route to its description. Both the OpenAPI document and the reference are drawn from the result. */
+/** Spells out what each route says of itself. Both the OpenAPI document and the reference are drawn from the result. */
 import * as z from "zod";
-import type { Route } from "../route.ts";
+import { type Answer, always, type Body, type Header, type HeaderSet, header, type Schema } from "../operation.ts";
+import type { Route, Section } from "../route.ts";
 import { errorAnswers } from "./errors.ts";
-import type { Schema } from "./models.ts";
-import type { Section } from "./operation.ts";
-import { type Answer, always, type Body, type Header, type HeaderSet, header, type Operation } from "./operation.ts";
+import { schemaOf } from "./models.ts";
 
 export interface Parameter extends Header {
   name: string;
@@ -38,7 +37,7 @@ const TUS_VERSION: HeaderSet = {
   "Tus-Resumable": always(header("The version of tus.", { type: "string", const: "1.0.0" })),
 };
 
-function parametersOf(route: Route, operation: Operation): Parameter[] {
+function parametersOf(route: Route): Parameter[] {
   const inPath = [...route.path.matchAll(/:(\w+)/g)].map(([, name = ""]): Parameter => {
     return { name, in: "path", ...always(PATH_PARAMETERS[name] ?? header("")) };
   });
@@ -48,7 +47,7 @@ function parametersOf(route: Route, operation: Operation): Parameter[] {
     const { description = "", ...schema } = property as Schema;
     return { name, in: "query", description, schema, required: query?.required?.includes(name) };
   });
-  const headers = { ...(route.tus && route.method !== "OPTIONS" && TUS_VERSION), ...operation.headers };
+  const headers = { ...(route.tus && route.method !== "OPTIONS" && TUS_VERSION), ...route.headers };
   const inHeaders = Object.entries(headers).map(([name, about]): Parameter => ({ name, in: "header", ...about }));
   return [...inPath, ...inQuery, ...inHeaders];
 }
@@ -58,41 +57,39 @@ function jsonBodyOf(json: z.ZodType): Body {
   return { required: !json.safeParse(undefined).success, content: { "application/json": { schema } } };
 }
 
-function answersOf(route: Route, operation: Operation, method: Route["method"]): Record<number, Answer> {
-  const all = Object.entries({ ...operation.answers, ...errorAnswers(route, operation) });
-  const answers = all.map(([status, { description, headers, content }]): [string, Answer] => [
+function answersOf(route: Route, method: Route["method"]): Record<number, Answer> {
+  const all = Object.entries({ ...route.answers, ...errorAnswers(route) });
+  const answers = all.map(([status, { description, headers, model, content }]): [string, Answer] => [
     status,
     {
       description,
       headers: route.tus ? { ...headers, ...TUS_VERSION } : headers,
-      content: method === "HEAD" ? undefined : content,
+      content: method === "HEAD" ? undefined : model ? { "application/json": { schema: schemaOf(model) } } : content,
     },
   ]);
   return Object.fromEntries(answers);
 }
 
-function endpointsOf(route: Route, operation: Operation): Endpoint[] {
+function endpointsOf(route: Route): Endpoint[] {
   const endpoint: Endpoint = {
     route,
     id: route.id,
     method: route.method,
     path: route.path.replace(/:(\w+)/g, "{$1}"),
-    summary: operation.summary,
-    description: operation.description,
-    parameters: parametersOf(route, operation),
-    body: route.json ? jsonBodyOf(route.json) : operation.body,
-    answers: answersOf(route, operation, route.method),
+    summary: route.summary,
+    description: route.description,
+    parameters: parametersOf(route),
+    body: route.json ? jsonBodyOf(route.json) : route.body,
+    answers: answersOf(route, route.method),
   };
-  if (!operation.head) return [endpoint];
+  if (!route.head) return [endpoint];
 
   // HEAD ignores ranges.
-  const { 206: _partial, 416: _unsatisfiable, ...answers } = answersOf(route, operation, "HEAD");
+  const { 206: _partial, 416: _unsatisfiable, ...answers } = answersOf(route, "HEAD");
   const parameters = endpoint.parameters.filter(({ name }) => !name.endsWith("Range"));
-  return [endpoint, { ...endpoint, ...operation.head, method: "HEAD", description: undefined, parameters, answers }];
+  return [endpoint, { ...endpoint, ...route.head, method: "HEAD", description: undefined, parameters, answers }];
 }
 
-export function endpointsIn({ operations }: Section, routes: readonly Route[]): Endpoint[] {
-  return Object.entries(operations).flatMap(([id, operation]) =>
-    routes.filter((route) => route.id === id).flatMap((route) => endpointsOf(route, operation)),
-  );
+export function endpointsIn({ routes }: Section): Endpoint[] {
+  return routes.flatMap(endpointsOf);
 }

@@ -1,9 +1,11 @@
 /** A route's error responses, by status. */
-import type { ErrorCode } from "../../api.ts";
+
+import { Problem } from "../../api/errors.ts";
+import type { ErrorCode } from "../../api/index.ts";
+import { type Answer, always, COUNT, type HeaderSet, header } from "../operation.ts";
 import { PROBLEMS } from "../problems.ts";
 import type { Route } from "../route.ts";
-import { model } from "./models.ts";
-import { type Answer, always, COUNT, type HeaderSet, header, type Operation } from "./operation.ts";
+import { schemaOf } from "./models.ts";
 
 const RETRY: HeaderSet = { "Retry-After": header("Seconds to wait, if waiting will help.", COUNT) };
 
@@ -14,9 +16,9 @@ const HEADERS: Record<number, HeaderSet> = {
   503: RETRY,
 };
 
-function codesOf(route: Route, operation: Operation): Set<ErrorCode> {
-  const codes: ErrorCode[] = ["internal_error", "misconfigured", "storage_unavailable", ...(operation.errors ?? [])];
-  if (route.query || route.json || operation.headers) codes.push("invalid_request");
+function codesOf(route: Route): Set<ErrorCode> {
+  const codes: ErrorCode[] = ["internal_error", "misconfigured", "storage_unavailable", ...(route.errors ?? [])];
+  if (route.query || route.json || route.headers) codes.push("invalid_request");
   if (route.json) codes.push("body_incomplete", "digest_mismatch", "body_too_large", "unsupported_media_type");
   if (route.access !== "public") codes.push("unauthorized");
   if (route.access !== "public" && route.access !== "token") codes.push("forbidden");
@@ -25,12 +27,12 @@ function codesOf(route: Route, operation: Operation): Set<ErrorCode> {
   return new Set(codes);
 }
 
-export function errorAnswers(route: Route, operation: Operation): Record<number, Answer> {
-  const possible = codesOf(route, operation);
+export function errorAnswers(route: Route): Record<number, Answer> {
+  const possible = codesOf(route);
   const codes = (Object.keys(PROBLEMS) as ErrorCode[]).filter((code) => possible.has(code));
   const answers: Record<number, Answer> = {};
   for (const [status, group] of Map.groupBy(codes, (code) => PROBLEMS[code].status)) {
-    const schema = { ...model("Problem"), properties: { code: { enum: group } } };
+    const schema = { ...schemaOf(Problem), properties: { code: { enum: group } } };
     answers[status] = {
       description: group.map((code) => `\`${code}\``).join(", "),
       headers: HEADERS[status],

@@ -1,12 +1,12 @@
 /** The description as a page to read. It has no script. */
 import { html } from "hono/html";
+import type { Answer, Body, Header, HeaderSet, Schema } from "../operation.ts";
 import type { Markup } from "../page-frame.ts";
 import { PROBLEMS } from "../problems.ts";
-import { API, type Route } from "../route.ts";
-import { INTRODUCTION, SECTIONS } from "./document.ts";
+import { API, type Route, type Section } from "../route.ts";
+import { INTRODUCTION } from "./document.ts";
 import { type Endpoint, endpointsIn } from "./endpoints.ts";
-import { modelSchemas, type Schema } from "./models.ts";
-import type { Answer, Body, Header, HeaderSet } from "./operation.ts";
+import { modelSchemas } from "./models.ts";
 
 interface Field extends Header {
   name: string;
@@ -101,8 +101,8 @@ function errorsPart(): Markup {
   return html`<section id="errors"><h2>Error codes</h2><div class="card"><dl class="fields">${rows}</dl></div></section>`;
 }
 
-export function referenceBody(routes: readonly Route[], origin: string, root: string): Markup {
-  const sections = SECTIONS.map((section) => ({ ...section, endpoints: endpointsIn(section, routes) }));
+export function referenceBody(described: readonly Section[], origin: string, root: string): Markup {
+  const sections = described.map((section) => ({ ...section, endpoints: endpointsIn(section) }));
   const contents = sections.map(({ name, endpoints }) => {
     const items = endpoints.map(
       ({ id, method, summary }) => html`<li><a href="#${id}">${verb(method)}${summary}</a></li>`,

@@ -3,7 +3,7 @@
  * the file key: the link then needs the master key like any other read, survives rotation untouched, and cannot
  * outlive a change of protection. A ticket is a link that a token issues to its own browser, and ends with the token.
  */
-import type { LinkInfo } from "../../api.ts";
+import type { LinkInfo } from "../../api/index.ts";
 import { type Bytes, utf8 } from "../../crypto/bytes.ts";
 import { deriveBytes, importWrappingKey, unwrapKey, wrapKey } from "../../crypto/keys/wrap.ts";
 import type { Secret } from "../content/protection.ts";

@@ -1,4 +1,4 @@
-import type { NewToken, Scope, TokenInfo, TokenRequest } from "../../api.ts";
+import type { NewToken, Scope, TokenInfo, TokenRequest } from "../../api/index.ts";
 import { hashSecret, randomHex } from "../encoding.ts";
 import { VaultError } from "../errors.ts";
 import { sql } from "../platform/sql.ts";

@@ -1,4 +1,4 @@
-import type { FileInfo } from "../../api.ts";
+import type { FileInfo } from "../../api/index.ts";
 import type { ByteRange } from "../../crypto/bytes.ts";
 import { CONTENT_COLUMNS, type Content, retireContents } from "../content/content.ts";
 import { extentPage, type PlacedExtent, parseExtentPage } from "../content/extents.ts";

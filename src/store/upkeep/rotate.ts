@@ -1,5 +1,5 @@
 import * as z from "zod";
-import type { FileFault, RotateBatch } from "../../api.ts";
+import type { FileFault, RotateBatch } from "../../api/index.ts";
 import { CONTENT_COLUMNS, type Content } from "../content/content.ts";
 import { unwrapFromMaster, wrapUnderMaster } from "../content/keys.ts";
 import { VaultError } from "../errors.ts";

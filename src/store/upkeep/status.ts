@@ -1,5 +1,5 @@
 import * as z from "zod";
-import type { MasterKeyUse, StatusBatch } from "../../api.ts";
+import type { MasterKeyUse, StatusBatch } from "../../api/index.ts";
 import { sql } from "../platform/sql.ts";
 import type { Store } from "../store.ts";
 import { decodeCursor, encodeCursor } from "./cursor.ts";

@@ -3,7 +3,7 @@
  * retired for longer than the grace period, and claims each in D1 first, which makes any later commit of it fail.
  * Every step is one transaction or can be repeated, so a sweep may stop anywhere and several may run at once.
  */
-import type { SweepBatch } from "../../api.ts";
+import type { SweepBatch } from "../../api/index.ts";
 import { pack } from "../content/pack.ts";
 import { each, sql } from "../platform/sql.ts";
 import { hasCallsToSpare, type Store } from "../store.ts";

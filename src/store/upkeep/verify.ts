@@ -1,5 +1,5 @@
 import * as z from "zod";
-import type { VerifyBatch } from "../../api.ts";
+import type { VerifyBatch } from "../../api/index.ts";
 import { EXTENT_LAYOUT } from "../content/content.ts";
 import { loadExtents } from "../content/extents.ts";
 import { unwrapFromMaster } from "../content/keys.ts";

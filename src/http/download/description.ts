@@ -1,5 +1,5 @@
 /** What every route that gives a file's content has in common. */
-import { always, BYTES, COUNT, type HeaderSet, header, type Operation } from "../operation.ts";
+import { type Answer, always, BYTES, COUNT, type HeaderSet, header } from "../operation.ts";
 
 export const DOWNLOAD_HEADERS: HeaderSet = {
   Range: header("Such as `bytes=0-499`, `bytes=500-` or `bytes=-500`; up to 100 ranges. A malformed one is ignored."),
@@ -22,7 +22,7 @@ const WITH_CONTENT: HeaderSet = {
   "Content-Disposition": always(header("The name, as `filename*` and as an ASCII `filename`.")),
 };
 
-export const DOWNLOAD_ANSWERS: Operation["answers"] = {
+export const DOWNLOAD_ANSWERS: Record<number, Answer<never>> = {
   200: { description: "The whole file.", headers: WITH_CONTENT, content: { "*/*": { schema: BYTES } } },
   206: {
     description: "The range asked for; or several, with overlaps merged, as `multipart/byteranges`.",

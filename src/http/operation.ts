@@ -1,6 +1,9 @@
-/** What the description says of a route, beyond what the route itself knows: its path, access and schemas. */
-import type { ErrorCode } from "../../api.ts";
-import type { Schema } from "./models.ts";
+/** The words in which a route describes itself, beyond its path, access and schemas. */
+
+import type * as z from "zod";
+import type { ErrorCode } from "../api/index.ts";
+
+export type Schema = z.core.JSONSchema.JSONSchema;
 
 export interface Header {
   description: string;
@@ -12,9 +15,12 @@ export type HeaderSet = Record<string, Header>;
 /** By media type. */
 export type Content = Record<string, { schema?: Schema }>;
 
-export interface Answer {
+export interface Answer<Result = unknown> {
   description: string;
   headers?: HeaderSet;
+  /** The JSON that it carries. */
+  model?: z.ZodType<Result>;
+  /** Any other body. */
   content?: Content;
 }
 
@@ -24,24 +30,17 @@ export interface Body {
   content: Content;
 }
 
-export interface Operation {
+export interface Operation<Result = unknown> {
   summary: string;
   description?: string;
   headers?: HeaderSet;
   /** A body other than the route's JSON. */
   body?: Body;
-  answers: Record<number, Answer>;
+  answers: Record<number, Answer<Result>>;
   /** Those that do not follow from the route's access, path and schemas. */
   errors?: ErrorCode[];
   /** Also describes the HEAD of this GET. */
   head?: { id: string; summary: string };
-}
-
-export interface Section {
-  name: string;
-  description: string;
-  /** By route id. */
-  operations: Record<string, Operation>;
 }
 
 export const BYTES: Schema = { type: "string", format: "binary" };
@@ -50,9 +49,11 @@ export const COUNT: Schema = { type: "integer", minimum: 0 };
 export const header = (description: string, schema: Schema = { type: "string" }): Header => ({ description, schema });
 export const always = (given: Header): Header => ({ ...given, required: true });
 
-export function json(description: string, schema: Schema, headers?: HeaderSet): Answer {
-  return { description, headers, content: { "application/json": { schema } } };
+export function json<Result>(description: string, model: z.ZodType<Result>, headers?: HeaderSet): Answer<Result> {
+  return { description, headers, model };
 }
+
+export const HTML_ANSWER = { 200: { description: "HTML.", content: { "text/html": {} } } };
 
 export const SECRET_HEADERS: HeaderSet = {
   "File-Passphrase": header("The passphrase of a protected file, as percent-encoded UTF-8."),

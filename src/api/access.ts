@@ -1,0 +1,61 @@
+import * as z from "zod";
+import { bytes, count, label, lifeSeconds, model, time } from "./fields.ts";
+
+export const Scope = z.enum(["read", "write", "delete", "share"]);
+export type Scope = z.infer<typeof Scope>;
+
+const scopes = z.array(Scope);
+
+/** Who the server takes the caller for. */
+export const Identity = model(
+  "Identity",
+  z.object({
+    admin: z.boolean(),
+    open: z.boolean().describe("The request had no token, and an open local server let it in."),
+    owner: z.string(),
+    scopes,
+    maxFileSize: bytes,
+  }),
+);
+export type Identity = z.infer<typeof Identity>;
+
+export const TokenRequest = z.strictObject({
+  name: label,
+  owner: label.optional().describe("Whose files it sees. Its name by default; the admin's files belong to `admin`."),
+  scopes: scopes.min(1),
+  expiresIn: lifeSeconds.optional().describe("Seconds. Without it the token lasts until it is revoked."),
+  maxFileSize: count.optional().describe("Bytes."),
+});
+export type TokenRequest = z.infer<typeof TokenRequest>;
+
+export const TokenInfo = model(
+  "Token",
+  z.object({
+    id: z.string(),
+    name: z.string(),
+    owner: z.string().describe("Whose files it sees."),
+    scopes,
+    maxFileSize: count.nullable().describe("Bytes, or null for the server's limit."),
+    createdAt: time,
+    expiresAt: time.nullable(),
+  }),
+);
+export type TokenInfo = z.infer<typeof TokenInfo>;
+
+export const NewToken = model(
+  "NewToken",
+  TokenInfo.extend({
+    token: z.string().describe("Shown only now: the server keeps a hash."),
+  }),
+);
+export type NewToken = z.infer<typeof NewToken>;
+
+/** `url` is the file's own download path, which this browser may now fetch with no token until `expiresAt`. */
+export const Ticket = model(
+  "Ticket",
+  z.object({
+    url: z.string().describe("The path that the cookie opens."),
+    expiresAt: time,
+  }),
+);
+export type Ticket = z.infer<typeof Ticket>;

@@ -1,0 +1,52 @@
+import { adminRoutes } from "./api/admin.ts";
+import { fileRoutes } from "./api/files.ts";
+import { healthRoutes } from "./api/health.ts";
+import { linkRoutes } from "./api/links.ts";
+import { listRoutes } from "./api/list.ts";
+import { openApiRoutes } from "./api/openapi.ts";
+import { pageRoutes } from "./api/page.ts";
+import { sessionRoutes } from "./api/session.ts";
+import { tokenRoutes } from "./api/tokens.ts";
+import { uploadRoutes } from "./api/uploads.ts";
+import { followRoutes } from "./links/follow.ts";
+import type { Route, Section } from "./route.ts";
+
+/** The routes, grouped as the OpenAPI document and the reference show them. */
+export const SECTIONS: readonly Section[] = [
+  {
+    name: "Files",
+    description: "A file appears only when it is complete, and its content comes back byte for byte.",
+    routes: [...fileRoutes, ...listRoutes],
+  },
+  {
+    name: "Resumable uploads",
+    description:
+      "These speak tus 1.0.0, so any tus client works. One that cannot send PATCH or DELETE may POST with " +
+      "`X-HTTP-Method-Override`.",
+    routes: [...uploadRoutes],
+  },
+  {
+    name: "Links",
+    description: "Whoever has a link can read one file with no token, until the link expires or is revoked.",
+    routes: [...linkRoutes, ...followRoutes],
+  },
+  {
+    name: "Access",
+    description:
+      "`ADMIN_TOKEN` may do everything. Any other token has scopes, and sees only its owner's files: " +
+      "another owner's answer 404.",
+    routes: [...sessionRoutes, ...tokenRoutes],
+  },
+  {
+    name: "Upkeep",
+    description: "Each call does a bounded batch. Call again with `after` set to its `next`, until that is null.",
+    routes: [...adminRoutes],
+  },
+  {
+    name: "Server",
+    description: "None of these needs a token.",
+    routes: [...healthRoutes, ...openApiRoutes(() => SECTIONS), ...pageRoutes],
+  },
+];
+
+export const ROUTES: readonly Route[] = SECTIONS.flatMap((section) => section.routes);
