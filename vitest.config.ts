@@ -16,16 +16,18 @@ const workerd = cloudflareTest({
   },
 });
 
-/** Files that only `npm run test:long` runs, so that `npm test` stays within three minutes. */
-const SLOW = ["soak", "browser-mounted", "command-transfer"].map((name) => `test/e2e/${name}.test.ts`);
+/** Files that `npm test` leaves out, so that it stays quick. `--mode slow` and `--mode long` run them. */
+const SLOW = ["test/**/*.slow.test.ts"];
 
 // Each project reads this file again, with a mode of its own, so the command line is asked instead.
-const long = /--mode[ =]long/.test(process.argv.join(" "));
+const mode = /--mode[ =](slow|long)/.exec(process.argv.join(" "))?.[1];
+/** The seeded tests go on far longer. */
+const long = mode === "long";
 
 export default defineConfig({
   test: {
-    testTimeout: long ? 3600_000 : 120_000,
-    exclude: long ? [] : SLOW,
+    testTimeout: mode ? 3600_000 : 120_000,
+    exclude: mode ? [] : SLOW,
     provide: { long },
     hookTimeout: 120_000,
     maxWorkers: 3,
