@@ -6,16 +6,19 @@ import { basename, dirname, resolve } from "node:path";
 import { fileURLToPath } from "node:url";
 import { build } from "esbuild";
 
+/** Each is served as /file-storage/page/NAME.js, .css or .svg. */
+const ENTRY_POINTS = {
+  page: "src/web/main.tsx",
+  style: "src/web/styles/index.css",
+  icon: "src/web/icon.svg",
+};
+
 const root = fileURLToPath(new URL("..", import.meta.url));
 const output = resolve(process.argv[2] ?? resolve(root, "src/http/page-bundle.js"));
 
 const { outputFiles } = await build({
   absWorkingDir: root,
-  entryPoints: {
-    page: "src/web/main.tsx",
-    style: "src/web/styles/index.css",
-    icon: "src/web/icon.svg",
-  },
+  entryPoints: ENTRY_POINTS,
   loader: { ".svg": "copy" },
   assetNames: "[name]",
   jsx: "automatic",

@@ -1,2 +1,2 @@
-/** The page's files. scripts/build-page.js makes the module from src/web; `version` is a hash of `text`. */
-export const ASSETS: Record<"page.js" | "style.css" | "icon.svg", { text: string; version: string }>;
+/** The pages' files, by name. scripts/build-page.js makes the module from src/web; `version` is a hash of `text`. */
+export const ASSETS: Record<string, { text: string; version: string }>;

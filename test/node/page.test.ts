@@ -7,7 +7,7 @@ import { encodingOf, PAGE_BYTES, readPage } from "../../src/web/viewer/text-page
 
 const sourceOf = (bytes) => ({
   size: bytes.length,
-  stream: ({ start, end }) => new Blob([bytes.subarray(start, end)]).stream(),
+  read: async (start, end) => bytes.subarray(start, end),
 });
 
 test("the page's script is under 100 KB gzipped", () => {
@@ -31,6 +31,10 @@ test.each([
   ["text/plain; charset=ISO-8859-1", [0x63, 0xe9], "cé"],
   ["text/plain; charset=nonsense", [0xc3, 0xa9], "é"],
   ["text/plain", [0xfe, 0xff, 0x00, 0xe9], "é"],
+  ["text/plain", [0x4b, 0xf6, 0x6c, 0x6e, 0x20, 0x80], "Köln €"],
+  ["text/plain; charset=utf-8", [0x4b, 0xf6, 0x6c, 0x6e], "Köln"],
+  ["text/plain", [0xc3, 0xa9, 0xc3, 0xa9, 0xc3], "éé\ufffd"],
+  ["text/plain", [0x61, 0xef, 0xbf, 0xbd], "a\ufffd"],
   ["text/plain", [], ""],
 ])("%s with the bytes %j reads as %j", async (type, bytes, text) => {
   const source = sourceOf(Uint8Array.from(bytes));

@@ -1,17 +1,9 @@
 import { html } from "hono/html";
-import { VaultError } from "../../store/errors.ts";
 import { HTML_ANSWER } from "../operation.ts";
-import { ASSETS } from "../page-bundle.js";
-import { ASSET_FOLDER, type AssetName, assetUrl, pageResponse } from "../page-frame.ts";
+import { ASSET_FOLDER, assetNamed, assetUrl, pageResponse } from "../page-frame.ts";
 import { rootOf, route } from "../route.ts";
 
-const TYPES: Record<AssetName, string> = {
-  "page.js": "text/javascript",
-  "style.css": "text/css",
-  "icon.svg": "image/svg+xml",
-};
-
-const isAsset = (name: string): name is AssetName => Object.hasOwn(TYPES, name);
+const TYPES: Record<string, string> = { js: "text/javascript", css: "text/css", svg: "image/svg+xml" };
 
 export const pageRoutes = [
   route({
@@ -41,10 +33,9 @@ export const pageRoutes = [
     },
     handle({ c }) {
       const name = c.req.param("asset") ?? "";
-      if (!isAsset(name)) throw new VaultError("not_found", "The page has no such asset");
-      const { text, version } = ASSETS[name];
+      const { text, version } = assetNamed(name);
       const headers = {
-        "Content-Type": `${TYPES[name]}; charset=utf-8`,
+        "Content-Type": `${TYPES[name.slice(name.lastIndexOf(".") + 1)]}; charset=utf-8`,
         "Cache-Control": c.req.query("v") === version ? "public, max-age=31536000, immutable" : "no-store",
       };
       return new Response(text, { headers });

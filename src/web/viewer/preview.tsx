@@ -1,54 +1,36 @@
-// biome-ignore-all lint/a11y/useMediaCaption: these are the user's own files, and the page has no captions for them
 import type { ComponentChildren } from "preact";
 import { useState } from "preact/hooks";
-import type { FileInfo } from "../../client/index.ts";
 import { kindOf } from "../files/kinds.ts";
-import { useSession } from "../session.ts";
 import { Button } from "../ui/button.tsx";
 import { Blank, WhenLoaded } from "../ui/states.tsx";
 import { useLoaded } from "../ui/use-loaded.ts";
-import { messageOf, shownName } from "../ui/wording.ts";
+import { messageOf } from "../ui/wording.ts";
+import { Player, type PlayerOptions } from "./player.tsx";
+import type { Source } from "./source.ts";
 import { bytesOf } from "./text-page.ts";
-import { type PreviewProps, TextPreview } from "./text-preview.tsx";
+import { TextPreview } from "./text-preview.tsx";
 
-function Player({ file, src, onError }: { file: FileInfo; src: string; onError(): void }) {
-  const name = shownName(file.name);
-  switch (kindOf(file)) {
-    case "video":
-      return <video src={src} aria-label={name} controls playsInline preload="metadata" onError={onError} />;
-    case "audio":
-      return (
-        <Blank icon="audio" title={name}>
-          <audio src={src} aria-label={name} controls preload="metadata" onError={onError} />
-        </Blank>
-      );
-    case "image":
-      return <img src={src} alt={name} draggable={false} onError={onError} />;
-    default:
-      return <iframe src={src} title={name} />;
-  }
+interface Props extends PlayerOptions {
+  source: Source;
+  /** Called when a text that is being followed has grown. */
+  onGrown?(): void;
 }
 
-/** The browser's own element fetches the ranges it wants, with a ticket. */
-function Streamed({ file, secret, onError }: PreviewProps & { onError(): void }) {
-  const { client } = useSession();
-  const ticket = useLoaded((signal) => client.createTicket(file.fileId, { secret, signal }), [secret]);
+function Streamed(props: Props & { onError(): void }) {
+  const url = useLoaded((signal) => props.source.url(signal), []);
   return (
-    <WhenLoaded loaded={ticket} what="the preview">
-      {({ url }) => <Player file={file} src={`${url}?inline`} onError={onError} />}
+    <WhenLoaded loaded={url} what="the preview">
+      {(src) => <Player {...props} src={src} />}
     </WhenLoaded>
   );
 }
 
 /** An element does not say why it failed, so the server is asked before the browser is blamed. */
-function Unplayable({ file, secret, children }: PreviewProps & { children: ComponentChildren }) {
-  const { client } = useSession();
-  const { error } = useLoaded(async (signal) => {
-    await bytesOf(await client.open(file.fileId, { secret, signal }), 0, 1);
-  }, []);
+function Unplayable({ source, children }: { source: Source; children: ComponentChildren }) {
+  const { error } = useLoaded(async (signal) => bytesOf(await source.open(signal), 0, 1), []);
   return (
     <Blank
-      icon={error ? "alert" : kindOf(file)}
+      icon={error ? "alert" : kindOf(source)}
       title={error ? "Could not read the file" : "This browser could not show it"}
     >
       <p role="alert">
@@ -61,13 +43,22 @@ function Unplayable({ file, secret, children }: PreviewProps & { children: Compo
   );
 }
 
-export function Preview(props: PreviewProps) {
+/** Shows a file as well as the browser can. Put it in a `.stage`, with a `key` that changes when the file does. */
+export function Preview(props: Props) {
+  const { source, onGrown } = props;
   const [mode, setMode] = useState<"usual" | "failed" | "text">("usual");
-  const kind = kindOf(props.file);
-  if (kind === "text" || mode === "text") return <TextPreview {...props} />;
+  const kind = kindOf(source);
+  if (kind === "text" || kind === "code" || mode === "text") return <TextPreview source={source} onGrown={onGrown} />;
+  if (kind === "sealed") {
+    return (
+      <Blank icon="sealed" title="Encrypted end to end">
+        <p>Only the link that was made when it was sent can open it. The server does not have the key.</p>
+      </Blank>
+    );
+  }
 
   const asText = <Button onClick={() => setMode("text")}>Show as text</Button>;
-  if (kind === "other" || (kind === "pdf" && !navigator.pdfViewerEnabled)) {
+  if (kind === "other" || kind === "archive" || (kind === "pdf" && !navigator.pdfViewerEnabled)) {
     return (
       <Blank icon={kind} title="No preview for this type">
         <p>Download it to open it in another program.</p>
@@ -77,7 +68,7 @@ export function Preview(props: PreviewProps) {
   }
   if (mode === "usual") return <Streamed {...props} onError={() => setMode("failed")} />;
   return (
-    <Unplayable {...props}>
+    <Unplayable source={source}>
       <Button onClick={() => setMode("usual")}>Try again</Button>
       {asText}
     </Unplayable>

@@ -1,5 +1,5 @@
 /** A page of a text file of any size, cut so that neighbouring pages share no byte and lose none. */
-import type { OpenFile } from "../../client/index.ts";
+import type { Bytes } from "./source.ts";
 
 export const PAGE_BYTES = 64 * 1024;
 /** How far a cut moves on to find the start of a line. */
@@ -12,22 +12,13 @@ export interface TextPage {
   end: number;
 }
 
-type Source = Pick<OpenFile, "size" | "stream">;
-
-/** Not by way of a `Response`, which would replace the server's reason for a failure with its own. */
-export async function bytesOf(source: Source, start: number, end: number): Promise<Uint8Array> {
-  const bytes = new Uint8Array(Math.max(0, Math.min(end, source.size) - start));
-  let filled = 0;
-  const write = (chunk: Uint8Array) => {
-    bytes.set(chunk, filled);
-    filled += chunk.length;
-  };
-  await source.stream({ start, end }).pipeTo(new WritableStream({ write }));
-  return bytes;
+/** As much of the range as the file has. */
+export async function bytesOf({ size, read }: Bytes, start: number, end: number): Promise<Uint8Array> {
+  return start < size ? read(start, Math.min(end, size)) : new Uint8Array();
 }
 
 /** What a byte order mark says, else the charset that it was uploaded with, else UTF-8. */
-export async function encodingOf(source: Source, type: string): Promise<string> {
+export async function encodingOf(source: Bytes, type: string): Promise<string> {
   const mark = (await bytesOf(source, 0, 2)).join();
   if (mark === "255,254") return "utf-16le";
   if (mark === "254,255") return "utf-16be";
@@ -36,6 +27,19 @@ export async function encodingOf(source: Source, type: string): Promise<string> 
   } catch {
     return "utf-8";
   }
+}
+
+/**
+ * What passes for UTF-8 may be from an older Windows program. Such text almost never has a valid sequence of several
+ * bytes, while UTF-8 with a damaged byte or a torn end has more of those than faults.
+ */
+export function decodeText(bytes: Uint8Array, encoding: string): string {
+  const text = new TextDecoder(encoding).decode(bytes);
+  if (encoding !== "utf-8" || !text.includes("\ufffd")) return text;
+  const faults = text.split("\ufffd").length - 1;
+  const sound = text.match(/[\u0080-\ufffc]/g)?.length ?? 0;
+  const written = new TextEncoder().encode(text).length === bytes.length;
+  return written || sound >= faults ? text : new TextDecoder("windows-1252").decode(bytes);
 }
 
 /** The first place at or after `from` where a line starts or, failing that, a character. */
@@ -52,9 +56,9 @@ function cutAt(bytes: Uint8Array, from: number, encoding: string): number {
   return from + (character < 0 ? ahead.length : character);
 }
 
-export async function readPage(source: Source, position: number, encoding: string): Promise<TextPage> {
+export async function readPage(source: Bytes, position: number, encoding: string): Promise<TextPage> {
   const from = encoding.startsWith("utf-16") ? position + (position % 2) : position;
   const bytes = await bytesOf(source, from, from + PAGE_BYTES + SLACK_BYTES);
   const [first, last] = [from === 0 ? 0 : cutAt(bytes, 0, encoding), cutAt(bytes, PAGE_BYTES, encoding)];
-  return { text: new TextDecoder(encoding).decode(bytes.subarray(first, last)), start: from + first, end: from + last };
+  return { text: decodeText(bytes.subarray(first, last), encoding), start: from + first, end: from + last };
 }

@@ -1,37 +1,32 @@
 import { useEffect, useLayoutEffect, useRef, useState } from "preact/hooks";
-import type { FileInfo, Secret } from "../../client/index.ts";
 import { formatBytes } from "../../client/units.ts";
-import { useSession } from "../session.ts";
 import { Button } from "../ui/button.tsx";
 import { WhenLoaded } from "../ui/states.tsx";
 import { useLoaded } from "../ui/use-loaded.ts";
+import type { Source } from "./source.ts";
 import { encodingOf, PAGE_BYTES, readPage } from "./text-page.ts";
 
 const FOLLOW_EVERY_MS = 1000;
 
-export interface PreviewProps {
-  file: FileInfo;
-  secret: Secret | undefined;
-  onGrown(file: FileInfo): void;
-}
-
-export function TextPreview({ file, secret, onGrown }: PreviewProps) {
-  const { client } = useSession();
+export function TextPreview({ source, onGrown }: { source: Source; onGrown?(): void }) {
   const [position, setPosition] = useState(0);
   const [following, setFollowing] = useState(false);
   const [polledSize, setPolledSize] = useState(0);
-  const size = Math.max(file.size, polledSize);
+  const size = Math.max(source.size, polledSize);
   const lastPosition = Math.max(0, size - PAGE_BYTES);
   const wanted = following ? lastPosition : position;
 
+  /** A file that gets a passphrase while it is shown has another source from then on. */
+  const latest = useRef(source);
+  latest.current = source;
   const encoding = useRef<string | undefined>(undefined);
   const page = useLoaded(
     async (signal) => {
-      const source = await client.open(file.fileId, { secret, signal });
-      encoding.current ??= await encodingOf(source, file.type);
-      return readPage(source, wanted, encoding.current);
+      const bytes = await latest.current.open(signal);
+      encoding.current ??= await encodingOf(bytes, source.type);
+      return readPage(bytes, wanted, encoding.current);
     },
-    [wanted, size, secret],
+    [wanted, size],
   );
 
   // The next look waits for the page that the last one called for, so a slow line still gets to show it.
@@ -40,15 +35,13 @@ export function TextPreview({ file, secret, onGrown }: PreviewProps) {
     const stopped = new AbortController();
     let timer = setTimeout(look, FOLLOW_EVERY_MS);
     async function look(): Promise<void> {
-      const now = document.hidden
-        ? file
-        : await client.info(file.fileId, { signal: stopped.signal }).catch(() => undefined);
+      const now = document.hidden ? size : await latest.current.latestSize?.(stopped.signal).catch(() => undefined);
       if (stopped.signal.aborted) return;
       // Loading the page again either works or shows why not.
-      if (!now || page.error) page.reload();
-      else if (now.size > size) {
-        setPolledSize(now.size);
-        onGrown(now);
+      if (now === undefined || page.error) page.reload();
+      else if (now > size) {
+        setPolledSize(now);
+        onGrown?.();
       } else timer = setTimeout(look, FOLLOW_EVERY_MS);
     }
     return () => {
@@ -119,9 +112,11 @@ export function TextPreview({ file, secret, onGrown }: PreviewProps) {
         <small>
           {size > PAGE_BYTES ? `${formatBytes(page.value?.end ?? 0)} of ${formatBytes(size)}` : formatBytes(size)}
         </small>
-        <Button icon={following ? "pause" : "play"} pressed={following} onClick={toggleFollowing}>
-          Follow
-        </Button>
+        {source.latestSize && (
+          <Button icon={following ? "pause" : "play"} pressed={following} onClick={toggleFollowing}>
+            Follow
+          </Button>
+        )}
       </div>
     </div>
   );

@@ -12,6 +12,7 @@ import { useLoaded } from "../ui/use-loaded.ts";
 import { useWindowEvent } from "../ui/use-window-event.ts";
 import { formatMoment, shownName } from "../ui/wording.ts";
 import { Preview } from "./preview.tsx";
+import { storedSource } from "./stored-source.ts";
 
 /** A longer name may not fit in the title on a phone. */
 const TITLE_LENGTH = 40;
@@ -107,7 +108,7 @@ export function Viewer({ fileId, listing, edited, actions }: Props) {
                   <UnlockForm file={file} onUnlock={(secret) => actions.unlock(file, secret)} />
                 </Blank>
               ) : (
-                <Preview file={file} secret={actions.secretOf(file)} onGrown={(grown) => listing.replace(grown)} />
+                <Preview source={storedSource(client, file, actions.secretOf(file))} onGrown={fetched.reload} />
               )}
             </div>
             <Details file={file} actions={actions} />
