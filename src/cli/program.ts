@@ -3,6 +3,7 @@ import { Command } from "commander";
 import { addKeygen } from "./admin/keygen.ts";
 import { addToken } from "./admin/token.ts";
 import { addUpkeep } from "./admin/upkeep.ts";
+import { addConnect } from "./connect/command.ts";
 import { addDecrypt } from "./crypt/decrypt.ts";
 import { addEncrypt } from "./crypt/encrypt.ts";
 import { addInspect } from "./crypt/inspect.ts";
@@ -54,7 +55,7 @@ export function createProgram(): Command {
     .hook("preAction", (_, command) => reportAsJson(command.opts().json === true));
   const groups = {
     "Files:": [addPut, addGet, addCat, addList, addManage, addShare],
-    "Server:": [addServe, addDeploy, addLogin],
+    "Server:": [addServe, addDeploy, addLogin, addConnect],
     "Administration:": [addToken, addKeygen, addUpkeep, addRecover],
     "Local files:": [addEncrypt, addDecrypt, addInspect],
   };
