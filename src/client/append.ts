@@ -1,6 +1,7 @@
 // Every append names its offset, so the server takes it at most once however often it is sent.
 import type { FileInfo } from "../api/index.ts";
-import { type Connection, filePath, type SecretOptions } from "./connection.ts";
+import { filePath } from "./addresses.ts";
+import type { Connection, SecretOptions } from "./connection.ts";
 import { openFile } from "./download.ts";
 import { hasCode } from "./errors.ts";
 
@@ -28,7 +29,7 @@ export async function append(
   for (;;) {
     try {
       const payload = { content, size: content.size };
-      return (await connection.ask<FileInfo>({ ...call, headers, query: { offset }, payload })).value;
+      return await connection.value<FileInfo>({ ...call, headers, query: { offset }, payload });
     } catch (error) {
       if (hasCode(error, "offset_mismatch") && error.size !== undefined) {
         if (mayHaveLanded && error.size >= offset + content.size) {
@@ -50,8 +51,8 @@ export async function append(
   }
 }
 
-async function holds(stored: ReadableStream<Uint8Array>, content: Blob): Promise<boolean> {
+export async function holds(stored: ReadableStream<Uint8Array>, content: Blob): Promise<boolean> {
   const theirs = new Uint8Array(await new Response(stored).arrayBuffer());
   const ours = new Uint8Array(await content.arrayBuffer());
-  return ours.every((byte, index) => byte === theirs[index]);
+  return ours.length === theirs.length && ours.every((byte, index) => byte === theirs[index]);
 }

@@ -1,20 +1,25 @@
 import type * as api from "../api/index.ts";
 import type { ByteRange } from "../crypto/bytes.ts";
+import { type FileRef, filePath, segment } from "./addresses.ts";
 import { type AppendOptions, append } from "./append.ts";
 import {
   type CallOptions,
   type ClientOptions,
   Connection,
-  filePath,
+  PAGE_ENTRIES,
   type Secret,
   type SecretOptions,
-  segment,
 } from "./connection.ts";
-import { type OpenFile, openFile, type ReadOptions } from "./download.ts";
+import { type CopyOptions, copy } from "./copy.ts";
+import { type OpenFile, type OpenOptions, openFile, type ReadOptions } from "./download.ts";
 import { unexpected } from "./errors.ts";
 import { protect } from "./protect.ts";
-import { type UploadOptions, type UploadState, upload, uploadCall, uploadStateIn } from "./upload.ts";
+import { type UploadState, uploadCall, uploadStateIn } from "./resumable.ts";
+import * as trash from "./trash.ts";
+import * as tree from "./tree.ts";
+import { type UploadOptions, upload } from "./upload.ts";
 import { blobOf, type Content, type UploadContent } from "./upload-source.ts";
+import { listVersions, restoreVersion } from "./versions.ts";
 
 export interface ListOptions extends CallOptions {
   /** Part of a name, in any case or Unicode form. */
@@ -34,7 +39,7 @@ export interface FilePage {
   next: number | null;
 }
 
-export interface DownloadOptions extends SecretOptions, ReadOptions {
+export interface DownloadOptions extends OpenOptions, ReadOptions {
   /** From `start` up to but not including `end`. */
   range?: Partial<ByteRange>;
 }
@@ -49,7 +54,12 @@ export interface UpkeepOptions extends CallOptions {
   after?: string;
 }
 
-const PAGE_FILES = 1000;
+export interface OwnerInfo {
+  owner: string;
+  usedBytes: number;
+  maxBytes: number | null;
+}
+
 const UPKEEP_TIMEOUT_SECONDS = 300;
 
 /** A Seekvault server. See docs/client.md. */
@@ -65,7 +75,7 @@ export class SeekvaultClient {
     return this.#connection.root;
   }
 
-  /** Stores one new file. To pause, abort it; to go on, even after a restart, call again with its `uploadId`. */
+  /** Stores one file. To pause, abort it; to go on, even after a restart, call again with its `uploadId`. */
   upload(content: UploadContent, options: UploadOptions = {}): Promise<api.FileInfo> {
     return upload(this.#connection, content, options);
   }
@@ -85,23 +95,23 @@ export class SeekvaultClient {
     return append(this.#connection, fileId, blobOf(content), options);
   }
 
-  async download(fileId: number, options: DownloadOptions = {}): Promise<ReadableStream<Uint8Array>> {
-    return (await this.open(fileId, options)).stream(options.range, options);
+  async download(file: FileRef, options: DownloadOptions = {}): Promise<ReadableStream<Uint8Array>> {
+    return (await this.open(file, options)).stream(options.range, options);
   }
 
   /** For reading many ranges, or as a random-access source for `seekvault/crypto`. */
-  open(fileId: number, options: SecretOptions = {}): Promise<OpenFile> {
-    return openFile(this.#connection, fileId, options);
+  open(file: FileRef, options: OpenOptions = {}): Promise<OpenFile> {
+    return openFile(this.#connection, file, options);
   }
 
-  async info(fileId: number, { signal }: CallOptions = {}): Promise<api.FileInfo> {
-    return this.#connection.json({ method: "GET", path: `${filePath(fileId)}/metadata`, signal });
+  async info(file: FileRef, options: CallOptions = {}): Promise<api.FileInfo> {
+    return tree.describeFile(this.#connection, file, options);
   }
 
   /** Every file that matches, fetched a page at a time. */
   async *list({ limit = Infinity, after, ...options }: ListOptions = {}): AsyncGenerator<api.FileInfo, void> {
     for (let left = limit; left > 0; ) {
-      const { files, next } = await this.listPage({ ...options, after, limit: Math.min(left, PAGE_FILES) });
+      const { files, next } = await this.listPage({ ...options, after, limit: Math.min(left, PAGE_ENTRIES) });
       yield* files;
       if (next === null) return;
       left -= files.length;
@@ -109,12 +119,10 @@ export class SeekvaultClient {
     }
   }
 
-  async listPage({ query: q, order, after, limit = PAGE_FILES, signal }: ListOptions = {}): Promise<FilePage> {
-    const call = { method: "GET", path: "/file", query: { q, order, after, limit }, signal };
-    const { value, headers } = await this.#connection.retrying(signal, () => this.#connection.ask(call));
-    if (!Array.isArray(value)) throw unexpected("did not answer with a list");
-    const next = headers.get("Link")?.match(/[?&]after=(\d+)[^>]*>; *rel="next"/)?.[1];
-    return { files: value, next: next === undefined ? null : Number(next) };
+  async listPage({ query: q, order, after, limit = PAGE_ENTRIES, signal }: ListOptions = {}): Promise<FilePage> {
+    const query = { q, order, after, limit };
+    const { entries, next } = await this.#connection.page<api.FileInfo>({ path: "/file", query, signal });
+    return { files: entries, next: next === null ? null : Number(next) };
   }
 
   async update(
@@ -125,8 +133,76 @@ export class SeekvaultClient {
     return this.#connection.json({ method: "PATCH", path: filePath(fileId), json: { name, type }, signal });
   }
 
+  /** Deletes a file and its versions for good. `trash` can be undone. */
   async delete(fileId: number, { signal }: CallOptions = {}): Promise<void> {
     return this.#connection.delete({ path: filePath(fileId), signal });
+  }
+
+  /** The file at a path, else the folder, else undefined. Only a file has a `fileId`. */
+  find(path: string, options: CallOptions = {}): Promise<api.Entry | undefined> {
+    return tree.findEntry(this.#connection, path, options);
+  }
+
+  /** Every entry of a folder, fetched a page at a time. The root is `""` or `"/"`. */
+  listFolder(folder: string, options: tree.FolderOptions = {}): AsyncGenerator<api.Entry, void> {
+    return tree.folderEntries(this.#connection, folder, options);
+  }
+
+  listFolderPage(folder: string, options: tree.FolderOptions = {}): Promise<api.FolderPage> {
+    return tree.folderPage(this.#connection, folder, options);
+  }
+
+  /** Makes any missing folders above it too, and succeeds if it is already there. */
+  async makeFolder(path: string, options: CallOptions = {}): Promise<api.FolderInfo> {
+    return tree.makeFolder(this.#connection, path, options);
+  }
+
+  /** Moves or renames a file or a folder. `to` is the whole new path, and a folder's paths end in `/`. */
+  move(from: string, to: string, options: tree.MoveOptions = {}): Promise<api.Entry> {
+    return tree.move(this.#connection, from, to, options);
+  }
+
+  /** Takes paths as `move` does. What is too large for one request is copied piece by piece. */
+  copy(from: string, to: string, options: CopyOptions = {}): Promise<api.Entry> {
+    return copy(this.#connection, from, to, options);
+  }
+
+  /** Sends a file to the trash, or a folder if the path ends in `/`. */
+  trash(path: string, options: CallOptions = {}): Promise<trash.Trashed> {
+    return trash.trashPath(this.#connection, path, options);
+  }
+
+  /** All of the trash, newest first, fetched a page at a time. */
+  listTrash(options: trash.TrashOptions = {}): AsyncGenerator<api.TrashEntry, void> {
+    return trash.trashEntries(this.#connection, options);
+  }
+
+  listTrashPage(options: trash.TrashOptions = {}): Promise<trash.TrashPage> {
+    return trash.trashPage(this.#connection, options);
+  }
+
+  /** Brings an entry back from the trash. */
+  async restore(trashId: string, options: trash.RestoreOptions = {}): Promise<api.Entry> {
+    return trash.restore(this.#connection, trashId, options);
+  }
+
+  /** Deletes an entry of the trash for good. */
+  async purge(trashId: string, { signal }: CallOptions = {}): Promise<void> {
+    return this.#connection.delete({ path: trash.trashEntryPath(trashId), signal });
+  }
+
+  emptyTrash({ signal }: CallOptions = {}): Promise<void> {
+    return this.#connection.once(signal, () => this.#connection.value({ method: "DELETE", path: "/trash", signal }));
+  }
+
+  /** The contents that a file had before, newest first. `download` and `open` take their `version`. */
+  async listVersions(fileId: number, options: CallOptions = {}): Promise<api.VersionInfo[]> {
+    return listVersions(this.#connection, fileId, options);
+  }
+
+  /** Makes a version the file's content. The current content becomes a version. */
+  async restoreVersion(fileId: number, version: number, options: SecretOptions = {}): Promise<api.FileInfo> {
+    return restoreVersion(this.#connection, fileId, version, options);
   }
 
   /** Sets or changes a file's protection, or with null removes it. `options.secret` is the current one. */
@@ -178,6 +254,15 @@ export class SeekvaultClient {
 
   async revokeToken(tokenId: string, { signal }: CallOptions = {}): Promise<void> {
     return this.#connection.delete({ path: `/tokens/${segment(tokenId)}`, signal });
+  }
+
+  listOwners({ signal }: CallOptions = {}): Promise<OwnerInfo[]> {
+    return this.#connection.json({ method: "GET", path: "/admin/owners", signal });
+  }
+
+  /** Caps what an owner may store, or with null lifts the cap. */
+  async setQuota(owner: string, maxBytes: number | null, { signal }: CallOptions = {}): Promise<void> {
+    await this.#connection.json({ method: "PUT", path: `/admin/quotas/${segment(owner)}`, json: { maxBytes }, signal });
   }
 
   /** Rewraps every key under the first master key, a batch for each turn of the loop. */

@@ -7,6 +7,8 @@ export interface ClientOptions extends RetryOptions {
   url: string | URL;
   /** Not needed by an open local server. */
   token?: string;
+  /** For the admin: whose files to work on, in place of the admin's own. */
+  owner?: string;
   /** How long a connection may be silent before it counts as broken. 60 by default. */
   timeoutSeconds?: number;
   /** In place of the global `fetch`, such as a service binding's. */
@@ -30,13 +32,16 @@ export interface Call extends SecretOptions {
   /** Below `/file-storage`, unless `atRoot`. */
   path: string;
   atRoot?: boolean;
-  query?: Record<string, string | number | undefined>;
+  /** True stands for a name with no value. */
+  query?: Record<string, string | number | boolean | undefined>;
   headers?: Record<string, string>;
   json?: unknown;
   payload?: Payload;
   /** For work that keeps the server silent for long. */
   leastTimeoutSeconds?: number;
 }
+
+export const PAGE_ENTRIES = 1000;
 
 export function secretAsJson(secret: Secret | null | undefined): { passphrase?: string; key?: string } {
   if (!secret) return {};
@@ -46,17 +51,6 @@ export function secretAsJson(secret: Secret | null | undefined): { passphrase?: 
   }
   // Going on without it would store the file unprotected.
   throw new TypeError("A secret must be { passphrase } or { key }, and not empty");
-}
-
-export function filePath(fileId: number): string {
-  if (!Number.isSafeInteger(fileId) || fileId < 0) throw new TypeError("A file id must be a whole number");
-  return `/file/${fileId}`;
-}
-
-/** An id as one step of a path, which dots alone would not be. */
-export function segment(id: string): string {
-  if (/^\.{0,2}$/.test(id)) throw new TypeError(`"${id}" is not an id`);
-  return encodeURIComponent(id);
 }
 
 function rootOf(url: string | URL): string {
@@ -82,7 +76,7 @@ export class Connection {
 
   /** One try. Throws unless the status is a success or 304. Read the body through `exchange.watch`. */
   async send(call: Call): Promise<{ response: Response; exchange: Exchange }> {
-    const { token, timeoutSeconds = 60, fetch } = this.#options;
+    const { token, owner, timeoutSeconds = 60, fetch } = this.#options;
     const { passphrase, key } = secretAsJson(call.secret);
     const headers = {
       ...(token && { Authorization: `Bearer ${token}` }),
@@ -92,8 +86,9 @@ export class Connection {
       ...call.headers,
     };
     const url = new URL(`${this.root}${call.atRoot ? "" : "/file-storage"}${call.path}`);
-    for (const [name, value] of Object.entries(call.query ?? {})) {
-      if (value !== undefined) url.searchParams.set(name, String(value));
+    const query: Call["query"] = { owner: !call.atRoot && owner, ...call.query };
+    for (const [name, value] of Object.entries(query)) {
+      if (value !== undefined && value !== false) url.searchParams.set(name, value === true ? "" : String(value));
     }
     const exchange = new Exchange(url.href, Math.max(timeoutSeconds, call.leastTimeoutSeconds ?? 0), call.signal);
     const body = call.payload ?? JSON.stringify(call.json);
@@ -115,9 +110,22 @@ export class Connection {
     }
   }
 
+  /** One try, for the JSON alone. */
+  async value<T>(call: Call): Promise<T> {
+    return (await this.ask<T>(call)).value;
+  }
+
   /** For a call that does no harm if it arrives twice. */
   json<T>(call: Call): Promise<T> {
-    return this.retrying(call.signal, async () => (await this.ask<T>(call)).value);
+    return this.retrying(call.signal, () => this.value<T>(call));
+  }
+
+  /** One page of a list. Only `after` is taken from its link to the next, whose address a proxy may have changed. */
+  async page<T>(call: Omit<Call, "method">): Promise<{ entries: T[]; next: string | null }> {
+    const { value, headers } = await this.retrying(call.signal, () => this.ask({ ...call, method: "GET" }));
+    if (!Array.isArray(value)) throw unexpected("did not answer with a list");
+    const query = headers.get("Link")?.match(/\?([^>]*)>; *rel="next"/)?.[1];
+    return { entries: value, next: new URLSearchParams(query).get("after") };
   }
 
   /** What is gone on a later try was deleted by an earlier one whose answer was lost. */
@@ -129,6 +137,35 @@ export class Connection {
         if (!isRepeat || !hasCode(error, "not_found")) throw error;
       }
     });
+  }
+
+  /**
+   * For work that must not be done twice. After a try that may have landed unseen, it is repeated only if `outcome`
+   * looks and finds nothing. With no way to look, the failure is passed on.
+   */
+  async once<T>(
+    signal: AbortSignal | undefined,
+    work: () => Promise<T>,
+    outcome?: () => Promise<T | undefined>,
+  ): Promise<T> {
+    const backoff = this.backoff(signal);
+    let unsettled: SeekvaultError | undefined;
+    for (;;) {
+      try {
+        return await work();
+      } catch (error) {
+        const isPassing = this.mayPass(error);
+        if (isPassing && error.code !== "unreachable" && error.code !== "busy") unsettled = error;
+        if (unsettled && !outcome) throw unsettled;
+        if (isPassing) await backoff.wait(error);
+        // A refusal may come of an earlier try that was still on its way when we last looked.
+        const found =
+          unsettled &&
+          (await outcome?.().catch((failure) => Promise.reject(hasCode(failure, "forbidden") ? unsettled : failure)));
+        if (found !== undefined) return found;
+        if (!isPassing) throw error;
+      }
+    }
   }
 
   async retrying<T>(signal: AbortSignal | undefined, work: (isRepeat: boolean) => Promise<T>): Promise<T> {

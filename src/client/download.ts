@@ -1,8 +1,11 @@
 import type { FileInfo } from "../api/index.ts";
 import type { ByteRange } from "../crypto/bytes.ts";
 import type { RandomAccessSource } from "../crypto/sources/source.ts";
-import { type Connection, filePath, type SecretOptions } from "./connection.ts";
+import { contentPath, type FileRef, filePath } from "./addresses.ts";
+import type { Connection, SecretOptions } from "./connection.ts";
 import { discard, SeekvaultError, unexpected } from "./errors.ts";
+import { describeFile } from "./tree.ts";
+import { describeVersion } from "./versions.ts";
 
 export interface Progress {
   doneBytes: number;
@@ -14,6 +17,11 @@ export interface ReadOptions {
   onProgress?(progress: Progress): void;
 }
 
+export interface OpenOptions extends SecretOptions {
+  /** One of the file's earlier versions, in place of its content. */
+  version?: number;
+}
+
 /** A file as it was when it was opened. What is appended later is not part of it. */
 export interface OpenFile extends RandomAccessSource {
   readonly info: FileInfo;
@@ -23,35 +31,36 @@ export interface OpenFile extends RandomAccessSource {
   stream(range?: Partial<ByteRange>, options?: ReadOptions): ReadableStream<Uint8Array>;
 }
 
-export async function openFile(connection: Connection, fileId: number, options: SecretOptions): Promise<OpenFile> {
-  const { signal, secret } = options;
-  const call = { method: "GET", path: filePath(fileId), signal, secret };
-  const describe = () => connection.json<FileInfo>({ method: "GET", path: `${call.path}/metadata`, signal });
+/** An ETag starts with the id of the content, which an append keeps and a replacement does not. */
+export const contentIdIn = (etag: string) => etag.slice(1, 13);
+
+export async function openFile(connection: Connection, file: FileRef, options: OpenOptions): Promise<OpenFile> {
+  const { signal, secret, version } = options;
+  const how = { method: "GET", query: { version }, signal, secret };
   // Like HEAD this checks the secret and reads no content, but its refusals have a body that says why.
-  const probe = () => connection.send({ ...call, headers: { "If-None-Match": "*" } });
-  const [info, { response }] = await Promise.all([describe(), connection.retrying(signal, probe)]);
+  const probe = () => connection.send({ ...how, path: contentPath(file), headers: { "If-None-Match": "*" } });
+  if (version !== undefined && typeof file === "string") {
+    return openFile(connection, (await describeFile(connection, file, options)).fileId, options);
+  }
+  const { response } = await connection.retrying(signal, probe);
   discard(response);
-  const etag = response.headers.get("ETag");
+  const etag = response.headers.get("ETag") ?? "";
   if (!etag) throw unexpected("sent no ETag");
-  let latestEtag = etag;
+  // Asked for after the tag, so that a replacement in between shows as a changed tag and not as a wrong size.
+  const current = await describeFile(connection, file, options);
+  const info = version === undefined ? current : await describeVersion(connection, current, version, options);
 
   async function request({ start, end }: ByteRange) {
     const headers = { Range: `bytes=${start}-${end - 1}` };
-    let answer = await connection.send({ ...call, headers: { ...headers, "If-Range": latestEtag } });
-    if (answer.response.status === 200) {
+    const answer = await connection.send({ ...how, path: filePath(info.fileId), headers });
+    if (contentIdIn(answer.response.headers.get("ETag") ?? etag) !== contentIdIn(etag)) {
       answer.exchange.close();
-      // An append changes the tag but none of the bytes before it, so the same file can be read on.
-      const now = await describe();
-      if (now.createdAt !== info.createdAt || now.size < info.size) {
-        throw new SeekvaultError("content_changed", `File ${fileId} was replaced while it was being read; start again`);
-      }
-      answer = await connection.send({ ...call, headers });
+      throw new SeekvaultError("content_changed", "The file was replaced while it was being read; start again");
     }
     if (!answer.response.headers.get("Content-Range")?.startsWith(`bytes ${start}-${end - 1}/`)) {
       answer.exchange.close();
       throw unexpected("did not send the range that was asked for");
     }
-    latestEtag = answer.response.headers.get("ETag") ?? latestEtag;
     return answer;
   }
 

@@ -3,6 +3,10 @@ import type { ErrorCode, Problem } from "../api/index.ts";
 /** The server's codes, and those for what only a client can see. */
 export type SeekvaultErrorCode =
   | ErrorCode
+  | "path_taken"
+  | "locked"
+  | "quota_exceeded"
+  | "operation_too_large"
   /** No connection could be made, so the request had no effect. */
   | "unreachable"
   /** The connection broke or went quiet. The request may have had its effect. */
@@ -39,6 +43,12 @@ export class SeekvaultError extends Error {
 
 export function hasCode(error: unknown, ...codes: SeekvaultErrorCode[]): error is SeekvaultError {
   return error instanceof SeekvaultError && codes.includes(error.code);
+}
+
+/** For `catch`. */
+export function unlessMissing(error: unknown): undefined {
+  if (hasCode(error, "not_found")) return undefined;
+  throw error;
 }
 
 export function unexpected(what: string, particulars?: Particulars): SeekvaultError {

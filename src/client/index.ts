@@ -1,8 +1,11 @@
 /** `seekvault/client`: the HTTP API for Node, browsers and Workers. See docs/client.md. */
 export type {
+  Entry,
   ErrorCode,
   FileFault,
   FileInfo,
+  FolderInfo,
+  FolderPage,
   Identity,
   LinkInfo,
   MasterKeyUse,
@@ -15,20 +18,28 @@ export type {
   Ticket,
   TokenInfo,
   TokenRequest,
+  TrashEntry,
   VerifyBatch,
+  VersionInfo,
 } from "../api/index.ts";
+export type { FileRef } from "./addresses.ts";
 export type { AppendOptions } from "./append.ts";
 export {
   type DownloadOptions,
   type FilePage,
   type LinkOptions,
   type ListOptions,
+  type OwnerInfo,
   SeekvaultClient,
   type UpkeepOptions,
 } from "./client.ts";
 export type { CallOptions, ClientOptions, Secret, SecretOptions } from "./connection.ts";
-export type { OpenFile, Progress, ReadOptions } from "./download.ts";
+export type { CopyOptions } from "./copy.ts";
+export type { OpenFile, OpenOptions, Progress, ReadOptions } from "./download.ts";
 export { SeekvaultError, type SeekvaultErrorCode } from "./errors.ts";
+export type { UploadState } from "./resumable.ts";
 export type { Retry } from "./retry.ts";
-export type { UploadOptions, UploadState } from "./upload.ts";
+export type { RestoreOptions, Trashed, TrashOptions, TrashPage } from "./trash.ts";
+export type { FolderOptions, MoveOptions } from "./tree.ts";
+export type { UploadOptions } from "./upload.ts";
 export type { Content, UploadContent } from "./upload-source.ts";

@@ -1,5 +1,6 @@
 import type { FileInfo } from "../api/index.ts";
-import { type Connection, filePath, type Secret, type SecretOptions, secretAsJson } from "./connection.ts";
+import { filePath } from "./addresses.ts";
+import { type Connection, type Secret, type SecretOptions, secretAsJson } from "./connection.ts";
 import { hasCode } from "./errors.ts";
 
 export function protect(
@@ -12,11 +13,11 @@ export function protect(
   const call = { method: "PUT", path: `${filePath(fileId)}/protection`, json: secretAsJson(next), signal };
   return connection.retrying(signal, async (isRepeat) => {
     try {
-      return (await connection.ask<FileInfo>({ ...call, secret })).value;
+      return await connection.value<FileInfo>({ ...call, secret });
     } catch (error) {
       if (!isRepeat || !next || !hasCode(error, "passphrase_wrong", "passphrase_required")) throw error;
       // An earlier try, whose answer was lost, may have changed it.
-      return (await connection.ask<FileInfo>({ ...call, secret: next })).value;
+      return connection.value<FileInfo>({ ...call, secret: next });
     }
   });
 }

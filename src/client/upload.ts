@@ -1,161 +1,107 @@
-/**
- * Every upload goes by tus, whatever its size, because only that can be repeated safely: creating an upload stores no
- * file, and once it exists the server can be asked how far it has got and which file it became.
- */
 import type { FileInfo } from "../api/index.ts";
-import { describeAsWriter } from "./append.ts";
-import { type Call, type Connection, type SecretOptions, segment } from "./connection.ts";
-import type { Progress } from "./download.ts";
-import { discard, hasCode, SeekvaultError, unexpected } from "./errors.ts";
+import { asFile, encodePath, treePath } from "./addresses.ts";
+import { describeAsWriter, holds } from "./append.ts";
+import type { Connection } from "./connection.ts";
+import { openFile } from "./download.ts";
+import { hasCode, unlessMissing } from "./errors.ts";
 import { protect } from "./protect.ts";
-import type { Backoff } from "./retry.ts";
-import { runTus } from "./tus.ts";
+import { Transfer, type TransferOptions } from "./resumable.ts";
 import { sourceOf, type UploadContent, type UploadSource } from "./upload-source.ts";
 
-export interface UploadOptions extends SecretOptions {
-  /** A `File`'s own name by default, else `file`. */
+export interface UploadOptions extends TransferOptions {
+  /** Where the file goes, with any missing folders. A file that is there is replaced, and becomes a version. */
+  path?: string;
+  /** With `path`: false fails with `precondition_failed` in place of replacing a file. */
+  overwrite?: boolean;
+  /** With `path`: replace the file only if it still has this ETag. */
+  ifMatch?: string;
+  /** Without `path` nothing is ever replaced. A `File`'s own name by default, else `file`. */
   name?: string;
   /** A `Blob`'s own type by default, else the one that the name suggests. */
   type?: string;
-  /** Goes on with this upload, which must be of the same content. If it has expired, a new one is started. */
-  uploadId?: string;
-  /** Gives the id of a new upload, and is waited for before any content is sent. */
+  /** A date, milliseconds, or ISO 8601. The time of the upload by default. */
+  modifiedAt?: Date | number | string;
+  /** Gives the id of a new upload before any content is sent. A small file with a `path` needs none. */
   onUploadId?(uploadId: string): unknown;
-  onProgress?(progress: Progress): void;
 }
 
-export interface UploadState {
-  /** How many bytes the server has. */
-  offset: number;
-  /** Unknown until a stream has ended. */
-  size: number | undefined;
-  /** The file that it became, once it is complete. */
-  fileId: number | undefined;
+/** Up to this size, a file with a path goes in one request. */
+export const SINGLE_REQUEST_BYTES = 4 * 1024 * 1024;
+
+function timeOf({ modifiedAt }: UploadOptions): string | undefined {
+  return modifiedAt === undefined ? undefined : new Date(modifiedAt).toISOString();
 }
 
-/** Cloudflare refuses bodies over 100 MB. */
-const LARGEST_REQUEST_BYTES = 90 * 1024 * 1024;
-const SMALLEST_REQUEST_BYTES = 256 * 1024;
-
-export function uploadCall(uploadId: string): Pick<Call, "path" | "headers"> {
-  return { path: `/uploads/${segment(uploadId)}`, headers: { "Tus-Resumable": "1.0.0" } };
+function conditionsOf({ overwrite, ifMatch }: UploadOptions): Record<string, string> {
+  return { ...(overwrite === false && { "If-None-Match": "*" }), ...(ifMatch && { "If-Match": ifMatch }) };
 }
 
-export function uploadStateIn({ headers }: Response): UploadState {
-  const [offset, size, fileId] = ["Upload-Offset", "Upload-Length", "File-Id"].map((name) =>
-    /^\d+$/.test(headers.get(name) ?? "") ? Number(headers.get(name)) : undefined,
-  );
-  if (offset === undefined) throw unexpected("did not say how much of the upload it has");
-  return { offset, size, fileId };
-}
-
-class Transfer {
-  readonly #connection: Connection;
-  readonly #source: UploadSource;
-  readonly #options: UploadOptions;
-  readonly #backoff: Backoff;
-  #uploadId: string | undefined;
-  /** What the server last said. */
-  #state: UploadState | undefined;
-  #requestBytes = LARGEST_REQUEST_BYTES;
-  #ceilingBytes = LARGEST_REQUEST_BYTES;
-  /** The size of the request under way, and after a failure of the one that failed. */
-  #sendingBytes = 0;
-
-  constructor(connection: Connection, source: UploadSource, options: UploadOptions) {
-    this.#connection = connection;
-    this.#source = source;
-    this.#options = options;
-    this.#backoff = connection.backoff(options.signal);
-    this.#uploadId = options.uploadId;
-  }
-
-  /** Gives the file's id. */
-  async run(metadata: Record<string, string>): Promise<number> {
-    // An upload created with a length of 0 is a file at once, so a lost answer would leave one behind.
-    const length = this.#source.size || undefined;
-    const slice = (start: number) => this.#slice(start);
-    for (;;) {
-      try {
-        await runTus({ uploadId: this.#uploadId, length, metadata, slice, send: (call) => this.#send(call) });
-        if (this.#state?.fileId === undefined) throw unexpected("did not say which file the upload became");
-        return this.#state.fileId;
-      } catch (error) {
-        await this.#recover(error);
-      }
-    }
-  }
-
-  async #recover(error: unknown): Promise<void> {
-    if (hasCode(error, "not_found") && this.#uploadId !== undefined && !this.#state) {
-      this.#uploadId = undefined;
-    } else if (hasCode(error, "body_too_large") && this.#sendingBytes > SMALLEST_REQUEST_BYTES) {
-      this.#shrink();
-      this.#ceilingBytes = this.#requestBytes;
-    } else if (this.#connection.mayPass(error) || hasCode(error, "offset_mismatch", "conflict")) {
-      // A mismatch means that the server was still storing what a broken request had brought.
-      await this.#backoff.wait(error);
-    } else throw error;
-  }
-
-  #shrink(): void {
-    this.#requestBytes = Math.max(SMALLEST_REQUEST_BYTES, Math.floor(this.#sendingBytes / 4));
-    this.#sendingBytes = 0;
-  }
-
-  async #slice(start: number) {
-    const payload = await this.#source.slice(start, this.#requestBytes);
-    const value = { ...payload, onSent: (bytes: number) => this.#report(start + bytes) };
-    return { value, done: start + payload.size === this.#source.size };
-  }
-
-  async #send(call: Pick<Call, "method" | "headers" | "payload">): Promise<Response> {
-    const { secret, signal, onUploadId } = this.#options;
-    const path = this.#uploadId === undefined ? "/uploads" : uploadCall(this.#uploadId).path;
-    if (call.payload) this.#sendingBytes = call.payload.size;
-    const { response } = await this.#connection.send({ ...call, path, secret, signal });
-    discard(response);
-    const state = uploadStateIn(response);
-    const { size } = this.#source;
-    if (size !== undefined && ((state.size ?? size) !== size || state.offset > size)) {
-      throw new SeekvaultError("content_changed", "The upload to resume is of another size; start a new one");
-    }
-    if (state.offset > (this.#state?.offset ?? 0)) this.#backoff.reset();
-    // Nothing of the last request arrived: a proxy that gathers whole bodies passes on only those that fit between drops.
-    else if (this.#sendingBytes > 0) this.#shrink();
-    if (call.payload) this.#requestBytes = Math.min(this.#ceilingBytes, Math.floor(this.#requestBytes * 1.5));
-    this.#sendingBytes = 0;
-    this.#state = state;
-    if (this.#uploadId === undefined) {
-      this.#uploadId = response.headers.get("Location")?.match(/\/uploads\/([\w-]+)$/)?.[1];
-      if (this.#uploadId === undefined) throw unexpected("did not say where the upload is");
-      await onUploadId?.(this.#uploadId);
-    }
-    this.#report(state.offset);
-    return response;
-  }
-
-  #report(doneBytes: number): void {
-    this.#options.onProgress?.({ doneBytes, totalBytes: this.#source.size });
-  }
-}
-
-export async function upload(
-  connection: Connection,
-  content: UploadContent,
-  options: UploadOptions,
-): Promise<FileInfo> {
+export async function upload(connection: Connection, content: UploadContent, given: UploadOptions): Promise<FileInfo> {
   const own: Partial<File> = content instanceof Blob ? content : {};
-  const { name = own.name, type = own.type } = options;
-  const metadata = { ...(name && { filename: name }), ...(type && { filetype: type }) };
+  const options = { ...given, name: given.name ?? own.name, type: given.type ?? own.type };
+  const { path, uploadId, secret, signal } = options;
   const source = sourceOf(content);
   try {
-    const fileId = await untilAborted(new Transfer(connection, source, options).run(metadata), options.signal);
-    const file = await describeAsWriter(connection, fileId, options);
+    const isSmall = path !== undefined && uploadId === undefined && (source.size ?? Infinity) <= SINGLE_REQUEST_BYTES;
+    const sending = isSmall ? putWhole(connection, source, path, options) : sendByTus(connection, source, options);
+    const file = await untilAborted(sending, signal);
     // A resumed upload keeps the protection it began with, and the server ignores a secret that it has no use for.
-    return options.secret && !file.protected ? await protect(connection, fileId, options.secret, options) : file;
+    return secret && !file.protected ? await protect(connection, file.fileId, secret, options) : file;
   } finally {
     source.close?.();
+  }
+}
+
+async function sendByTus(connection: Connection, source: UploadSource, options: UploadOptions): Promise<FileInfo> {
+  const { path, type } = options;
+  const name = path?.split("/").at(-1) ?? options.name;
+  const modifiedAt = timeOf(options);
+  const fileId = await new Transfer(connection, source, options).run({
+    metadata: { ...(name && { filename: name }), ...(type && { filetype: type }) },
+    headers: {
+      ...(path !== undefined && { "File-Path": encodePath(asFile(path)), ...conditionsOf(options) }),
+      ...(modifiedAt && { "File-Modified-At": modifiedAt }),
+    },
+  });
+  return describeAsWriter(connection, fileId, options);
+}
+
+async function putWhole(
+  connection: Connection,
+  source: UploadSource,
+  path: string,
+  options: UploadOptions,
+): Promise<FileInfo> {
+  const { type, secret, signal, onProgress } = options;
+  const totalBytes = source.size;
+  const conditions = conditionsOf(options);
+  const call = { method: "PUT", path: treePath(asFile(path)), query: { modifiedAt: timeOf(options) }, secret, signal };
+  const headers = { "Content-Type": type || "application/octet-stream", ...conditions };
+  const whole = () => source.slice(0, Infinity);
+
+  async function send(isRepeat: boolean): Promise<FileInfo> {
+    const payload = { ...(await whole()), onSent: (doneBytes: number) => onProgress?.({ doneBytes, totalBytes }) };
+    try {
+      return await connection.value<FileInfo>({ ...call, headers, payload });
+    } catch (error) {
+      // An earlier try, whose answer was lost, may be what is in the way. A token that may not read cannot find out.
+      if (!isRepeat || !hasCode(error, "precondition_failed", "path_taken", "forbidden")) throw error;
+      const file = await openFile(connection, path, { secret, signal }).catch((failure) =>
+        hasCode(failure, "forbidden") ? undefined : unlessMissing(failure),
+      );
+      if (!file || file.size !== totalBytes) throw error;
+      if (await holds(file.stream(), await new Response((await whole()).content).blob())) return file.info;
+      throw error;
+    }
+  }
+
+  try {
+    const file = await connection.retrying(signal, send);
+    onProgress?.({ doneBytes: file.size, totalBytes });
+    return file;
+  } catch (error) {
+    if (hasCode(error, "body_too_large")) return sendByTus(connection, source, options);
+    throw error;
   }
 }
 
