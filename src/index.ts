@@ -1,4 +1,5 @@
 import type { Hono } from "hono";
+import { setPublicUrl } from "./http/address.ts";
 import { createApp } from "./http/app.ts";
 import { logFailure } from "./http/problems.ts";
 import { readSettings, type SeekvaultBindings } from "./settings.ts";
@@ -16,12 +17,13 @@ interface Lifetime {
 async function open(bindings: SeekvaultBindings, lifetime: Lifetime) {
   const settings = await readSettings(bindings);
   const store: Store = {
-    db: new Database(bindings.DB),
+    db: new Database(bindings.DB, settings.maxDatabaseBytes),
     bucket: new Bucket(bindings.BUCKET),
     keyring: settings.keyring,
     owner: null,
     maxFileBytes: settings.maxFileBytes,
     graceSeconds: settings.graceSeconds,
+    maxDatabaseCalls: settings.maxDatabaseCalls,
     background: (work) => lifetime.waitUntil(work.catch((error) => logFailure({ task: "background" }, error))),
   };
   return { settings, store };
@@ -44,7 +46,11 @@ export function createSeekvault<Env extends object = SeekvaultBindings>(
 ): Seekvault<Env> {
   const bindingsOf = options.bindings ?? ((env: Env) => env as SeekvaultBindings);
   return {
-    routes: createApp<Env>((c) => open(bindingsOf(c.env), c.executionCtx)),
+    routes: createApp<Env>(async (c) => {
+      const opened = await open(bindingsOf(c.env), c.executionCtx);
+      setPublicUrl(c, opened.settings.publicUrl);
+      return opened;
+    }),
     async scheduled(_event, env, lifetime) {
       try {
         await sweepOnSchedule((await open(bindingsOf(env), lifetime)).store);

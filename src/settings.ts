@@ -12,6 +12,9 @@ export interface SeekvaultBindings {
   CORS_ORIGINS?: string;
   MAX_FILE_BYTES?: string | number;
   SWEEP_GRACE_SECONDS?: string | number;
+  MAX_DATABASE_BYTES?: string | number;
+  MAX_DATABASE_CALLS?: string | number;
+  PUBLIC_URL?: string;
 }
 
 export interface Settings {
@@ -21,9 +24,13 @@ export interface Settings {
   corsOrigins: string[];
   maxFileBytes: number;
   graceSeconds: number;
+  maxDatabaseBytes: number | undefined;
+  maxDatabaseCalls: number;
+  publicUrl: URL | undefined;
 }
 
 const LEAST_ADMIN_TOKEN_LENGTH = 16;
+const FREE_PLAN_DATABASE_CALLS = 50;
 
 const misconfigured = (detail: string) => new VaultError("misconfigured", detail);
 
@@ -50,6 +57,19 @@ function originOf(entry: string, index: number): string {
   throw misconfigured(`CORS_ORIGINS entry ${index + 1} must be an origin such as https://app.example.com, or *`);
 }
 
+function databaseCallsOf(value: string | number | undefined): number {
+  const calls = wholeNumber("MAX_DATABASE_CALLS", value, FREE_PLAN_DATABASE_CALLS);
+  if (calls >= FREE_PLAN_DATABASE_CALLS) return calls;
+  throw misconfigured(`MAX_DATABASE_CALLS must be at least ${FREE_PLAN_DATABASE_CALLS}`);
+}
+
+function publicUrlOf(value: string | undefined): URL | undefined {
+  if (!value?.trim()) return undefined;
+  const url = URL.parse(value);
+  if (url && /^https?:\/\/[^/]+(\/[^/;]+)*\/?$/.test(url.href) && url.href === url.origin + url.pathname) return url;
+  throw misconfigured("PUBLIC_URL must be an address such as https://example.com/vault, with no query");
+}
+
 /** Deriving the keyring takes several cipher calls, so the isolate keeps the last one. */
 let parsed: { masterKeys: string | undefined; keyring: Keyring } | undefined;
 
@@ -72,5 +92,8 @@ export async function readSettings(bindings: SeekvaultBindings): Promise<Setting
     corsOrigins: (bindings.CORS_ORIGINS?.match(/[^\s,]+/g) ?? []).map(originOf),
     maxFileBytes: wholeNumber("MAX_FILE_BYTES", bindings.MAX_FILE_BYTES, 1024 ** 4),
     graceSeconds: wholeNumber("SWEEP_GRACE_SECONDS", bindings.SWEEP_GRACE_SECONDS, 24 * 3600),
+    maxDatabaseBytes: wholeNumber("MAX_DATABASE_BYTES", bindings.MAX_DATABASE_BYTES, 0) || undefined,
+    maxDatabaseCalls: databaseCallsOf(bindings.MAX_DATABASE_CALLS),
+    publicUrl: publicUrlOf(bindings.PUBLIC_URL),
   };
 }

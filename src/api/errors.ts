@@ -28,6 +28,7 @@ export const ErrorCode = z
     "misconfigured",
     "master_key_unavailable",
     "storage_unavailable",
+    "storage_refused",
     "busy",
   ])
   .describe("Stable, so programs can rely on it.");

@@ -13,6 +13,8 @@ export const FileFault = model(
   z.object({
     fileId: fileId.nullable().describe("Null for an open upload."),
     name: z.string().nullable(),
+    version: count.optional().describe("Set if the fault lies in this earlier version of the file."),
+    trashId: z.string().optional().describe("Set if the file is in the trash."),
     code: ErrorCode,
     detail: z.string(),
   }),
@@ -22,7 +24,7 @@ export type FileFault = z.infer<typeof FileFault>;
 export const RotateBatch = model(
   "RotateBatch",
   z.object({
-    checked: count.describe("Files and uploads looked at."),
+    checked: count.describe("Files, versions and uploads looked at."),
     rotated: count,
     failed: z.array(FileFault),
     next,
@@ -33,7 +35,7 @@ export type RotateBatch = z.infer<typeof RotateBatch>;
 export const VerifyBatch = model(
   "VerifyBatch",
   z.object({
-    checked: count.describe("Files finished in this batch."),
+    checked: count.describe("Files and versions finished in this batch, those in the trash included."),
     bytes,
     damaged: z.array(FileFault),
     skipped: z.array(FileFault).describe("Could not be opened, so not known to be sound or damaged."),

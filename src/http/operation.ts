@@ -56,8 +56,9 @@ export function json<Result>(description: string, model: z.ZodType<Result>, head
 export const HTML_ANSWER = { 200: { description: "HTML.", content: { "text/html": {} } } };
 
 export const SECRET_HEADERS: HeaderSet = {
-  "File-Passphrase": header("The passphrase of a protected file, as percent-encoded UTF-8."),
+  "File-Secret": header("The passphrase of a protected file, as percent-encoded UTF-8."),
   "File-Key": header("Its key instead: 32 bytes, in base64."),
+  "File-Passphrase": header("Another name for `File-Secret`, which `wrangler tail` does not hide."),
 };
 
 export const DIGEST_HEADER: HeaderSet = {

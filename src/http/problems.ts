@@ -28,6 +28,7 @@ export const PROBLEMS: Record<ErrorCode, { status: number; title: string }> = {
   misconfigured: { status: 503, title: "The server is not set up" },
   master_key_unavailable: { status: 503, title: "A master key is unavailable" },
   storage_unavailable: { status: 503, title: "Storage is unavailable" },
+  storage_refused: { status: 503, title: "A limit or a rule at Cloudflare stands in the way" },
   busy: { status: 503, title: "The server is busy" },
 };
 

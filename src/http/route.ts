@@ -1,5 +1,4 @@
 import type { Context } from "hono";
-import { basePath } from "hono/route";
 import type * as z from "zod";
 import type { Identity, Scope } from "../api/index.ts";
 import type { Settings } from "../settings.ts";
@@ -72,7 +71,4 @@ export function noContent(headers?: HeadersInit): Response {
   return new Response(null, { status: 204, headers });
 }
 
-/** The path that the routes are mounted under: empty, unless another app has put them below its own root. */
-export function rootOf(c: Context): string {
-  return basePath(c).replace(/\/$/, "");
-}
+export { rootOf } from "./address.ts";

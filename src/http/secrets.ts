@@ -20,18 +20,25 @@ export function parseSecret({ passphrase, key }: { passphrase?: string; key?: st
   return { key: bytes };
 }
 
-function decodePassphrase(header: string): string {
+function decodePassphrase(name: string, header: string): string {
   try {
     if (/^[ -~]*$/.test(header)) return decodeURIComponent(header);
   } catch {}
   // Guessing at raw bytes could protect a file with a passphrase that its owner cannot type again.
-  throw refuse("File-Passphrase must be percent-encoded UTF-8; write a % as %25");
+  throw refuse(`${name} must be percent-encoded UTF-8; write a % as %25`);
 }
+
+/** Cloudflare's traces hide the first, because of the word in its name, and show the second. */
+const PASSPHRASE_HEADERS = ["File-Secret", "File-Passphrase"];
 
 /** The secret that a request gives for a protected file. */
 export function secretOf({ headers }: Request): Secret | undefined {
-  const [passphrase, key] = [headers.get("File-Passphrase"), headers.get("File-Key") ?? undefined];
-  if (passphrase === null) return parseSecret({ key });
-  if (key !== undefined) throw refuse("Give File-Passphrase or File-Key, not both");
-  return parseSecret({ passphrase: decodePassphrase(passphrase) });
+  const key = headers.get("File-Key") ?? undefined;
+  const [passphrase, other = passphrase] = PASSPHRASE_HEADERS.flatMap((name) => {
+    const header = headers.get(name);
+    if (header !== null && key !== undefined) throw refuse(`Give ${name} or File-Key, not both`);
+    return header === null ? [] : decodePassphrase(name, header);
+  });
+  if (other !== passphrase) throw refuse("File-Secret and File-Passphrase differ; give only File-Secret");
+  return parseSecret({ passphrase, key });
 }

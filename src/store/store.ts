@@ -14,6 +14,7 @@ export interface Store {
   owner: string | null;
   maxFileBytes: number;
   graceSeconds: number;
+  maxDatabaseCalls: number;
   /** Lets work that nobody waits for run on after the response. */
   background(work: Promise<unknown>): void;
 }
@@ -31,7 +32,10 @@ export function visibleTo(store: Pick<Store, "owner">): Sql {
   return store.owner === null ? sql`TRUE` : sql`owner = ${store.owner}`;
 }
 
-/** Work that can go on in a later call stops at about half of the 1,000 calls that production allows a request. */
-export function hasCallsToSpare(store: Store): boolean {
-  return store.db.calls + store.bucket.calls < 450;
+/**
+ * Whether work that can go on in a later request may start one more step. That leaves 20 calls to D1 for the step, its
+ * retries and the journal, and about half of the 1,000 calls in all that production allows.
+ */
+export function hasCallsToSpare({ db, bucket, maxDatabaseCalls }: Store): boolean {
+  return db.calls < maxDatabaseCalls - 20 && db.calls + bucket.calls < 450;
 }

@@ -25,6 +25,11 @@ test.each([
   ["MAX_FILE_BYTES", "10GB"],
   ["SWEEP_GRACE_SECONDS", "-1"],
   ["CORS_ORIGINS", "app.test"],
+  ["MAX_DATABASE_BYTES", "10GB"],
+  ["MAX_DATABASE_CALLS", "49"],
+  ["PUBLIC_URL", "files.test/store"],
+  ["PUBLIC_URL", "https://files.test/?store"],
+  ["PUBLIC_URL", "https://files.test//store"],
   ["DB", undefined],
 ])("%s = %s is 503, naming it but not its value", async (name, value) => {
   Object.assign(vault.vars, { [name]: value, LOCAL_OPEN: "true" });
@@ -98,6 +103,14 @@ describe("CORS", () => {
       false,
     ]);
   });
+});
+
+test("File-Secret and File-Passphrase are two names for one secret", async () => {
+  await vault.upload("x", { headers: { "File-Secret": "cr%C3%A8me" } });
+  await refused(vault.fetch("GET", "/file/1"), 403, "passphrase_required");
+  await refused(vault.fetch("GET", "/file/1", { headers: { "File-Secret": "creme" } }), 403, "passphrase_wrong");
+  await vault.read(1, { headers: { "File-Passphrase": "cr%C3%A8me" } });
+  await vault.read(1, { headers: { "File-Passphrase": "cr%C3%A8me", "File-Secret": "cr%c3%a8me" } });
 });
 
 test("a failed request logs one line of JSON, with no secret in it", async () => {

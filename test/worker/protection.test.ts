@@ -90,6 +90,10 @@ test("wrong guesses, even sent at once, must wait longer and longer", async () =
 });
 
 test.each([
+  { "File-Secret": "" },
+  { "File-Secret": "100%" },
+  { "File-Secret": "one", "File-Passphrase": "another" },
+  { "File-Key": base64(noise(32)), "File-Secret": "both" },
   { "File-Passphrase": "" },
   { "File-Passphrase": "100%" },
   { "File-Passphrase": "%E9" },

@@ -55,6 +55,6 @@ export const adminRoutes = [
     summary: "Tidy the bucket",
     description: "What the cron does: ends expired uploads, packs small objects, and deletes what no file needs.",
     answers: { 200: json("One batch.", SweepBatch) },
-    handle: async ({ store, reply }) => reply(await sweep(store)),
+    handle: async ({ store, query, reply }) => reply(await sweep(store, query.after)),
   }),
 ];

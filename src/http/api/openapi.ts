@@ -1,9 +1,10 @@
 import * as z from "zod";
+import { originOf, rootOf } from "../address.ts";
 import { openApiDocument } from "../openapi/document.ts";
 import { referenceBody } from "../openapi/reference.ts";
 import { HTML_ANSWER, json } from "../operation.ts";
 import { pageResponse } from "../page-frame.ts";
-import { type Route, rootOf, route, type Section } from "../route.ts";
+import { type Route, route, type Section } from "../route.ts";
 
 /** The routes that describe the sections, among which they stand themselves. */
 export function openApiRoutes(sections: () => readonly Section[]): Route[] {
@@ -25,7 +26,7 @@ export function openApiRoutes(sections: () => readonly Section[]): Route[] {
       summary: "Read this description",
       answers: HTML_ANSWER,
       handle({ c }) {
-        const body = referenceBody(sections(), new URL(c.req.url).origin, rootOf(c));
+        const body = referenceBody(sections(), originOf(c), rootOf(c));
         return pageResponse(rootOf(c), "Seekvault API reference", body);
       },
     }),

@@ -1,9 +1,10 @@
 import { serialize } from "hono/utils/cookie";
 import { Identity, Ticket } from "../../api/access.ts";
 import { createLink, revokeTickets } from "../../store/access/links.ts";
+import { originOf, rootOf } from "../address.ts";
 import { TICKET_COOKIE } from "../auth.ts";
 import { always, header, json, SECRET_HEADERS, UNLOCK_ERRORS } from "../operation.ts";
-import { API, fileIdOf, noContent, rootOf, route } from "../route.ts";
+import { API, fileIdOf, noContent, route } from "../route.ts";
 import { secretOf } from "../secrets.ts";
 
 /** Long enough for a film with pauses. */
@@ -40,7 +41,7 @@ export const sessionRoutes = [
         ticket: { issuer: caller.id, binding: settings.adminToken },
       });
       const url = `${rootOf(c)}${API}/file/${file.id}`;
-      const secure = c.req.url.startsWith("https:");
+      const secure = originOf(c).startsWith("https:");
       const cookie = serialize(TICKET_COOKIE, secret, { path: url, httpOnly: true, sameSite: "Strict", secure });
       const ticket: Ticket = { url, expiresAt: link.expiresAt };
       return reply(ticket, { status: 201, headers: { "Set-Cookie": cookie } });

@@ -17,7 +17,8 @@ const HEADERS: Record<number, HeaderSet> = {
 };
 
 function codesOf(route: Route): Set<ErrorCode> {
-  const codes: ErrorCode[] = ["internal_error", "misconfigured", "storage_unavailable", ...(route.errors ?? [])];
+  const codes: ErrorCode[] = ["internal_error", "misconfigured", "storage_unavailable", "storage_refused"];
+  codes.push(...(route.errors ?? []));
   if (route.query || route.json || route.headers) codes.push("invalid_request");
   if (route.json) codes.push("body_incomplete", "digest_mismatch", "body_too_large", "unsupported_media_type");
   if (route.access !== "public") codes.push("unauthorized");

@@ -1,4 +1,5 @@
 import { TinkLayout } from "../../crypto/tink/layout.ts";
+import { takingRoom } from "../platform/room.ts";
 import { type Sql, sql } from "../platform/sql.ts";
 
 /** The version of everything about a content: how its keys are wrapped, and the layout of its extents. */
@@ -38,11 +39,11 @@ export const CONTENT_COLUMNS = sql`c.uid, c.format, c.master_key_id AS masterKey
   c.loose_count AS looseCount`;
 
 export function insertContent(content: Content, state: "live" | "pending"): Sql {
-  return sql`INSERT INTO contents (uid, format, state, changed_at, master_key_id, master_key_check, wrapped_key,
+  return takingRoom(sql`INSERT INTO contents (uid, format, state, changed_at, master_key_id, master_key_check, wrapped_key,
       protection, size, cipher_size, loose_count)
     VALUES (${content.uid}, ${content.format}, ${state}, ${content.changedAt}, ${content.masterKeyId},
       ${content.masterKeyCheck}, ${content.wrappedKey}, ${content.protection}, ${content.size}, ${content.cipherSize},
-      ${content.looseCount})`;
+      ${content.looseCount})`);
 }
 
 /** The key goes at once. Extents and objects stay until the sweep, for downloads that already hold the key. */

@@ -4,6 +4,8 @@
  */
 import type { Bytes } from "../../crypto/bytes.ts";
 import { randomHex } from "../encoding.ts";
+import { DatabaseFull } from "../platform/faults.ts";
+import { takingRoom } from "../platform/room.ts";
 import { each, guard, type Sql, sql } from "../platform/sql.ts";
 import type { Store } from "../store.ts";
 
@@ -48,9 +50,16 @@ export class PendingObjects {
   async put(body: Bytes | AsyncIterable<Bytes | Bytes[]>, size: number): Promise<string> {
     const key = randomHex(16);
     this.#sizes.set(key, size);
-    await this.#store.db.all(
-      sql`INSERT OR IGNORE INTO objects (key, state, changed_at, size) VALUES (${key}, 'pending', ${Date.now()}, ${size})`,
-    );
+    await this.#store.db
+      .all(
+        takingRoom(sql`INSERT OR IGNORE INTO objects (key, state, changed_at, size)
+        VALUES (${key}, 'pending', ${Date.now()}, ${size})`),
+      )
+      .catch((error) => {
+        // No row was written and no put will follow, so giving up must not write one either.
+        if (error instanceof DatabaseFull) this.#sizes.delete(key);
+        throw error;
+      });
     await this.#store.bucket.put(key, body, size);
     return key;
   }

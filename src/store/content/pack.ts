@@ -5,7 +5,7 @@
 import type { Bytes } from "../../crypto/bytes.ts";
 import { corrupt, hasCode } from "../errors.ts";
 import { each, guard, sql } from "../platform/sql.ts";
-import type { Store } from "../store.ts";
+import { hasCallsToSpare, type Store } from "../store.ts";
 import { type Content, SMALL_OBJECT_BYTES } from "./content.ts";
 import { allInState, makeLive, OBJECT_COLUMNS, type PlacedObject, withPendingObjects } from "./objects.ts";
 
@@ -19,6 +19,11 @@ const COPY_BYTES = 256 * 1024;
 
 const total = (objects: readonly PlacedObject[], field: "size" | "extentCount") =>
   objects.reduce((sum, object) => sum + object[field], 0);
+
+function endOf(objects: readonly PlacedObject[]): number {
+  const last = objects.at(-1);
+  return last ? last.cipherStart + last.size : 0;
+}
 
 /**
  * Which objects to merge: runs of small neighbours. An earlier pack joins in only if that at least doubles its
@@ -83,7 +88,9 @@ export async function pack(store: Store, uid: string): Promise<{ objects: number
   ]);
   const objects = [...earlier.reverse(), ...fresh];
   const done = { objects: 0, bytes: 0 };
-  for (const group of planPacks(objects)) {
+  let end = endOf(objects);
+  // An earlier pass has had its try at a group with nothing new. Each one here moves the pass on, even if it is damaged.
+  for (const group of planPacks(objects).filter((group) => endOf(group) > endOf(earlier))) {
     try {
       if (!(await merge(store, uid, group))) return done;
       done.objects += group.length;
@@ -92,9 +99,10 @@ export async function pack(store: Store, uid: string): Promise<{ objects: number
       // Damage is for verify to report. It must not keep the rest of the content from being packed.
       if (!hasCode(error, "file_corrupt")) throw error;
     }
+    if (hasCallsToSpare(store)) continue;
+    end = endOf(group);
+    break;
   }
-  const last = objects.at(-1);
-  const end = last ? last.cipherStart + last.size : 0;
   await store.db.all(sql`UPDATE contents SET packed_to = ${end},
       loose_count = (SELECT count(*) ${live} AND cipher_start >= ${end} AND size < ${SMALL_OBJECT_BYTES})
     WHERE uid = ${uid} AND packed_to <= ${end}`);
@@ -103,7 +111,6 @@ export async function pack(store: Store, uid: string): Promise<{ objects: number
 
 /** Call at the end of a write. Of the writes that build a pile, exactly the one that completes it starts a pass. */
 export function packIfPiled(store: Store, before: Content, after: Content): void {
-  if (Math.floor(after.looseCount / PILE_OBJECTS) > Math.floor(before.looseCount / PILE_OBJECTS)) {
-    store.background(pack(store, after.uid));
-  }
+  const piled = Math.floor(after.looseCount / PILE_OBJECTS) > Math.floor(before.looseCount / PILE_OBJECTS);
+  if (piled && hasCallsToSpare(store)) store.background(pack(store, after.uid));
 }

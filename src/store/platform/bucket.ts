@@ -1,6 +1,7 @@
 import type { R2Bucket, R2ObjectBody, ReadableStream as WorkerStream } from "@cloudflare/workers-types";
 import type { ByteRange, Bytes } from "../../crypto/bytes.ts";
 import { storageFault } from "../errors.ts";
+import { bucketFault } from "./faults.ts";
 import { sizedStream } from "./sized-stream.ts";
 
 /** R2's code for a range that starts past the end of its object. */
@@ -95,7 +96,7 @@ export class Bucket {
     try {
       return await call();
     } catch (error) {
-      throw storageFault(`R2 failed a ${what}`, error);
+      throw bucketFault(what, error);
     }
   }
 }

@@ -1,23 +1,15 @@
 import type { D1Database } from "@cloudflare/workers-types";
-import { hasCode, storageFault, VaultError } from "../errors.ts";
+import { hasCode, VaultError } from "../errors.ts";
 import { backOff } from "./backoff.ts";
+import { databaseFault } from "./faults.ts";
+import { withinRoom } from "./room.ts";
 import type { Sql } from "./sql.ts";
 
 class GuardFailed extends Error {}
 
 function explain(error: unknown): unknown {
-  const message = String(error);
-  if (message.includes("guard_failed")) return new GuardFailed();
-  if (/no such (table|column)/.test(message)) {
-    return new VaultError("misconfigured", "The database is behind the code; apply the D1 migrations", {
-      cause: error,
-    });
-  }
-  if (/maximum DB size|SQLITE_FULL/i.test(message)) {
-    return new VaultError("misconfigured", "The database is full; delete files and sweep", { cause: error });
-  }
-  if (/SQLITE_(ERROR|CONSTRAINT|TOOBIG|MISMATCH)|D1_TYPE_ERROR/.test(message)) return error;
-  return storageFault("The database did not answer", error);
+  if (error instanceof VaultError) return error;
+  return String(error).includes("guard_failed") ? new GuardFailed() : databaseFault(error);
 }
 
 /** An overloaded database needs fewer queries, not the same one again. */
@@ -28,10 +20,12 @@ function worthRetrying(error: unknown): boolean {
 /** Every D1 call. Each is safe to repeat, because a call that failed may have taken effect all the same. */
 export class Database {
   readonly #d1: D1Database;
+  readonly #maxBytes: number | undefined;
   calls = 0;
 
-  constructor(d1: D1Database) {
+  constructor(d1: D1Database, maxBytes?: number) {
     this.#d1 = d1;
+    this.#maxBytes = maxBytes;
   }
 
   async all<Row>(statement: Sql): Promise<Row[]> {
@@ -70,10 +64,11 @@ export class Database {
   }
 
   async #send(statements: Sql[]): Promise<unknown[][]> {
-    this.calls++;
     try {
-      const prepared = statements.map(({ text, values }) => this.#d1.prepare(text).bind(...values));
-      return (await this.#d1.batch(prepared)).map((result) => result.results);
+      return await withinRoom(statements, this.#maxBytes, (all) => {
+        this.calls++;
+        return this.#d1.batch(all.map(({ text, values }) => this.#d1.prepare(text).bind(...values)));
+      });
     } catch (error) {
       throw explain(error);
     }

@@ -6,14 +6,15 @@ import { VaultError } from "../errors.ts";
 import { each, sql } from "../platform/sql.ts";
 import type { Store } from "../store.ts";
 import { decodeCursor, encodeCursor } from "./cursor.ts";
+import { faultOf, HOLDER_COLUMNS, HOLDER_JOINS, type Holder } from "./holder.ts";
 
 const BATCH_CONTENTS = 500;
 
 /** Wraps file keys under the first master key. It changes one row for each, and nothing in R2. */
 export async function rotate(store: Store, after: string | undefined): Promise<RotateBatch> {
   const { current } = store.keyring;
-  const contents = await store.db.all<Content & Pick<FileFault, "fileId" | "name">>(
-    sql`SELECT ${CONTENT_COLUMNS}, f.id AS fileId, f.name FROM contents c LEFT JOIN files f ON f.content = c.uid
+  const contents = await store.db.all<Content & Holder>(
+    sql`SELECT ${CONTENT_COLUMNS}, ${HOLDER_COLUMNS} FROM contents c ${HOLDER_JOINS}
       WHERE c.uid > ${decodeCursor(z.string(), after) ?? ""} ORDER BY c.uid LIMIT ${BATCH_CONTENTS}`,
   );
   const keyed = contents.filter((content) => content.wrappedKey !== "");
@@ -28,7 +29,7 @@ export async function rotate(store: Store, after: string | undefined): Promise<R
       changes.push([content.uid, content.wrappedKey, wrappedKey]);
     } catch (error) {
       if (!(error instanceof VaultError)) throw error;
-      failed.push({ fileId: content.fileId, name: content.name, code: error.code, detail: error.message });
+      failed.push(faultOf(content, error));
     }
   }
   // A key that changed meanwhile was deleted, or wrapped under the first master key by a change of protection.

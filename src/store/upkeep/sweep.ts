@@ -1,60 +1,47 @@
 /**
- * The sweep expires uploads and links, deletes garbage and packs. It deletes only objects that D1 lists as pending or
- * retired for longer than the grace period, and claims each in D1 first, which makes any later commit of it fail.
- * Every step is one transaction or can be repeated, so a sweep may stop anywhere and several may run at once.
+ * The sweep ends what has expired, deletes garbage and packs. Every step is one transaction or can be repeated, so a
+ * sweep may stop anywhere and several may run at once.
  */
+import * as z from "zod";
 import type { SweepBatch } from "../../api/index.ts";
 import { pack } from "../content/pack.ts";
-import { each, sql } from "../platform/sql.ts";
+import { BucketLocked, DatabaseFull } from "../platform/faults.ts";
+import { sql } from "../platform/sql.ts";
 import { hasCallsToSpare, type Store } from "../store.ts";
 import { dropUploads } from "../uploads/uploads.ts";
+import { decodeCursor, encodeCursor } from "./cursor.ts";
+import { deleteGarbage } from "./garbage.ts";
 
 const BATCH_ROWS = 1000;
-const BATCH_EXTENTS = 10_000;
+/** A transaction grows the database before it frees anything, so a full one takes only small steps. */
+const CRAMPED_BATCH_ROWS = 20;
 const BATCH_PACKED_BYTES = 256 * 1024 * 1024;
-/** The sweep keeps its place in the database, so its cursor says only that there is more to do. */
-const MORE = "more";
+/** How long the cron leaves a locked object alone. Each try is a write, and the free plan counts those by the day. */
+const LOCKED_REST_MS = 24 * 3600_000;
 
-async function expire(store: Store): Promise<{ uploads: number; more: boolean }> {
-  const due = sql`WHERE expires_at <= ${Date.now()} ORDER BY expires_at LIMIT ${BATCH_ROWS}`;
+/** The sweep keeps its place in the database. Its cursor only sees to it that each locked object is tried once. */
+const CURSOR = z.object({ refusedBefore: z.int(), locked: z.int().min(0) });
+type Run = z.infer<typeof CURSOR>;
+
+async function inRoomThereIs<Result>(step: (rows: number) => Promise<Result>): Promise<Result> {
+  try {
+    return await step(BATCH_ROWS);
+  } catch (error) {
+    if (error instanceof DatabaseFull) return step(CRAMPED_BATCH_ROWS);
+    throw error;
+  }
+}
+
+async function expire(store: Store, rows: number): Promise<{ uploads: number; more: boolean }> {
+  const due = sql`WHERE expires_at <= ${Date.now()} ORDER BY expires_at LIMIT ${rows}`;
   const [, uploads, links] = await store.db.batch<[never, { fileId: number | null }, unknown]>([
     ...dropUploads(sql`SELECT id FROM uploads ${due}`),
     sql`DELETE FROM links WHERE id IN (SELECT id FROM links ${due}) RETURNING 1`,
   ]);
   return {
     uploads: uploads.filter((upload) => upload.fileId === null).length,
-    more: uploads.length === BATCH_ROWS || links.length === BATCH_ROWS,
+    more: uploads.length === rows || links.length === rows,
   };
-}
-
-async function deleteGarbage(store: Store): Promise<{ objects: number; more: boolean }> {
-  // The first term is what lets SQLite use the partial indexes.
-  const overdue = sql`state <> 'live' AND state IN ('pending', 'retired')
-    AND changed_at <= ${Date.now() - store.graceSeconds * 1000}`;
-  const claimed = sql`state <> 'live' AND state = 'claimed'`;
-  const doomed = sql`SELECT uid FROM contents WHERE ${claimed} LIMIT ${BATCH_ROWS}`;
-  const [objects, left] = (await store.db
-    .batch([
-      sql`UPDATE contents SET state = 'claimed' WHERE uid IN (SELECT uid FROM contents WHERE ${overdue} LIMIT ${BATCH_ROWS})`,
-      sql`UPDATE objects SET state = 'claimed' WHERE key IN (SELECT key FROM objects WHERE ${overdue} LIMIT ${BATCH_ROWS})`,
-      sql`UPDATE objects SET state = 'claimed'
-        WHERE key IN (SELECT key FROM objects WHERE state = 'live' AND content IN (${doomed}) LIMIT ${BATCH_ROWS})`,
-      sql`DELETE FROM extents WHERE (content, position) IN (
-        SELECT content, position FROM extents WHERE content IN (${doomed}) LIMIT ${BATCH_EXTENTS})`,
-      sql`DELETE FROM contents WHERE uid IN (${doomed})
-        AND NOT EXISTS (SELECT 1 FROM extents WHERE content = uid)
-        AND NOT EXISTS (SELECT 1 FROM objects WHERE content = uid AND state = 'live')`,
-      sql`SELECT key FROM objects WHERE ${claimed} LIMIT ${BATCH_ROWS}`,
-      sql`SELECT 1 WHERE EXISTS (${doomed}) OR EXISTS (SELECT 1 FROM contents WHERE ${overdue})`,
-    ])
-    .then((results) => results.slice(-2))) as [{ key: string }[], unknown[]];
-
-  const keys = objects.map((object) => object.key);
-  if (keys.length > 0) {
-    await store.bucket.delete(keys);
-    await store.db.all(sql`DELETE FROM objects WHERE key IN (SELECT value FROM ${each(keys)}) AND state = 'claimed'`);
-  }
-  return { objects: keys.length, more: keys.length === BATCH_ROWS || left.length > 0 };
 }
 
 async function packLoose(store: Store): Promise<{ objects: number; more: boolean }> {
@@ -62,31 +49,56 @@ async function packLoose(store: Store): Promise<{ objects: number; more: boolean
   const done = { objects: 0, bytes: 0 };
   while (hasCallsToSpare(store) && done.bytes < BATCH_PACKED_BYTES) {
     const content = await store.db.first<{ uid: string }>(loosest);
-    if (!content) return { objects: done.objects, more: false };
-    const { objects, bytes } = await pack(store, content.uid);
-    done.objects += objects;
-    done.bytes += bytes;
+    // Packing starts with a new object, so it waits until there is room for one.
+    const packed = content && (await pack(store, content.uid).catch(unlessFull));
+    if (!packed) return { objects: done.objects, more: false };
+    done.objects += packed.objects;
+    done.bytes += packed.bytes;
   }
   return { objects: done.objects, more: true };
 }
 
-export async function sweep(store: Store): Promise<SweepBatch> {
-  const expired = await expire(store);
+function unlessFull(error: unknown): undefined {
+  if (!(error instanceof DatabaseFull)) throw error;
+}
+
+async function sweepBatch(store: Store, run: Run): Promise<SweepBatch> {
+  const deleteSome = async () => {
+    const step = await inRoomThereIs((rows) => deleteGarbage(store, rows, run.refusedBefore));
+    run.locked += step.locked;
+    return step;
+  };
+  const expired = await inRoomThereIs((rows) => expire(store, rows));
   // Deleting comes first, so that a content that cannot be packed never holds it up.
-  const deleted = await deleteGarbage(store);
+  const deleted = await deleteSome();
   const packed = await packLoose(store);
-  const replaced = packed.objects > 0 ? await deleteGarbage(store) : { objects: 0, more: false };
+  const replaced = packed.objects > 0 ? await deleteSome() : { deleted: 0, more: false };
   return {
     expiredUploads: expired.uploads,
     packedObjects: packed.objects,
-    deletedObjects: deleted.objects + replaced.objects,
-    next: [expired, deleted, packed, replaced].some((step) => step.more) ? MORE : null,
+    deletedObjects: deleted.deleted + replaced.deleted,
+    next: [expired, deleted, packed, replaced].some((step) => step.more) ? encodeCursor(run) : null,
   };
+}
+
+/** A lock fails the sweep only once all other work is done. */
+function reportLock({ locked }: Run): void {
+  if (locked > 0) throw new BucketLocked(`deleting ${locked} of the objects that no file needs (all else is swept)`);
+}
+
+export async function sweep(store: Store, after: string | undefined): Promise<SweepBatch> {
+  // "more" is the cursor of the first release, which a sweep that runs through an upgrade still holds.
+  const run = decodeCursor(CURSOR, after === "more" ? undefined : after) ?? { refusedBefore: Date.now(), locked: 0 };
+  const batch = await sweepBatch(store, run);
+  if (batch.next === null) reportLock(run);
+  return batch;
 }
 
 /** What the cron runs: as many batches as one invocation can afford. */
 export async function sweepOnSchedule(store: Store): Promise<void> {
+  const run = { refusedBefore: Date.now() - LOCKED_REST_MS, locked: 0 };
   for (let batches = 0; batches < 10 && hasCallsToSpare(store); batches++) {
-    if ((await sweep(store)).next === null) return;
+    if ((await sweepBatch(store, run)).next === null) break;
   }
+  reportLock(run);
 }

@@ -3,6 +3,7 @@
 import { env } from "cloudflare:test";
 
 const CALLS = 1000;
+const FREE_PLAN_D1_CALLS = 50;
 const CONNECTIONS = 6;
 const D1_PARAMETERS = 100;
 const D1_STATEMENT_BYTES = 100_000;
@@ -29,7 +30,7 @@ function checkStatement({ text, values }) {
 }
 
 /** `intercept(call, run)` stands between the Worker and the platform, and by default just runs the call. */
-export function platform(intercept = (_call, run) => run()) {
+export function platform(intercept = (_call, run) => run(), { batched = false } = {}) {
   const calls = [];
   let open = 0;
   async function make(call, run) {
@@ -46,6 +47,8 @@ export function platform(intercept = (_call, run) => run()) {
     prepare: (text) => ({ bind: (...values) => ({ text, values }) }),
     batch(statements) {
       statements.forEach(checkStatement);
+      const earlier = calls.filter((call) => call.to === "d1").length;
+      demand(!batched || earlier !== FREE_PLAN_D1_CALLS, `over ${FREE_PLAN_D1_CALLS} calls to D1 in one batch of work`);
       const call = { to: "d1", statements, rowsRead: 0, rowsWritten: 0 };
       return make(call, async () => {
         const results = await env.DB.batch(statements.map(({ text, values }) => env.DB.prepare(text).bind(...values)));

@@ -73,7 +73,8 @@ class Vault {
   }
 
   #invoke(handler, subject, intercept) {
-    const { calls, ...bindings } = platform(intercept);
+    const batched = !this.vars.MAX_DATABASE_CALLS && (handler === worker.scheduled || subject.url.includes("/admin/"));
+    const { calls, ...bindings } = platform(intercept, { batched });
     const lifetime = { waitUntil: (work) => this.#running.push(work) };
     return { calls, result: handler(subject, { ...bindings, ...this.vars }, lifetime) };
   }
