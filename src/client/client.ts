@@ -13,6 +13,7 @@ import {
 import { type CopyOptions, copy } from "./copy.ts";
 import { type OpenFile, type OpenOptions, openFile, type ReadOptions } from "./download.ts";
 import { unexpected } from "./errors.ts";
+import { createLink, type LinkOptions, listLinks } from "./links.ts";
 import { protect } from "./protect.ts";
 import { type UploadState, uploadCall, uploadStateIn } from "./resumable.ts";
 import * as trash from "./trash.ts";
@@ -42,11 +43,6 @@ export interface FilePage {
 export interface DownloadOptions extends OpenOptions, ReadOptions {
   /** From `start` up to but not including `end`. */
   range?: Partial<ByteRange>;
-}
-
-export interface LinkOptions extends SecretOptions {
-  /** Seconds. A day by default. */
-  expiresIn?: number;
 }
 
 export interface UpkeepOptions extends CallOptions {
@@ -210,14 +206,19 @@ export class SeekvaultClient {
     return protect(this.#connection, fileId, next, options);
   }
 
-  /** Not retried, since a link whose answer was lost would stay open unseen. */
-  async createLink(fileId: number, { expiresIn, secret, signal }: LinkOptions = {}): Promise<api.NewLink> {
-    const call = { method: "POST", path: `${filePath(fileId)}/links`, json: { expiresIn }, secret, signal };
-    return (await this.#connection.ask<api.NewLink>(call)).value;
+  /** A link to a file, by its id or its path, or to a folder. It is not retried. */
+  createLink(target: number | string, options: LinkOptions = {}): Promise<api.NewLink> {
+    return createLink(this.#connection, target, options);
   }
 
-  async listLinks(fileId: number, { signal }: CallOptions = {}): Promise<api.LinkInfo[]> {
-    return this.#connection.json({ method: "GET", path: `${filePath(fileId)}/links`, signal });
+  /** The links to a file or a folder, or with no target all the caller's. */
+  listLinks(target?: number | string, options: CallOptions = {}): Promise<api.LinkInfo[]> {
+    return listLinks(this.#connection, target, options);
+  }
+
+  /** Revokes a link of any kind. */
+  async endLink(linkId: string, { signal }: CallOptions = {}): Promise<void> {
+    return this.#connection.delete({ path: `/links/${segment(linkId)}`, signal });
   }
 
   async revokeLink(fileId: number, linkId: string, { signal }: CallOptions = {}): Promise<void> {
@@ -227,6 +228,14 @@ export class SeekvaultClient {
   /** Lets this browser's elements, which cannot send a token, fetch one file. Only for a page on the server's origin. */
   async createTicket(fileId: number, { secret, signal }: SecretOptions = {}): Promise<api.Ticket> {
     return this.#connection.json({ method: "POST", path: `${filePath(fileId)}/ticket`, secret, signal });
+  }
+
+  /** Lets this browser download a folder, or the entries of it named in `only`, as a zip. */
+  createZipTicket(
+    path: string,
+    { only, signal }: CallOptions & Pick<api.ZipRequest, "only"> = {},
+  ): Promise<api.ZipTicket> {
+    return this.#connection.json({ method: "POST", path: "/zips", json: { path, only }, signal });
   }
 
   /** Ends every ticket that this token was given. */

@@ -13,6 +13,9 @@ export type {
   NewToken,
   RotateBatch,
   Scope,
+  Shared,
+  SharedFile,
+  SharedFolderPage,
   StatusBatch,
   SweepBatch,
   Ticket,
@@ -21,13 +24,14 @@ export type {
   TrashEntry,
   VerifyBatch,
   VersionInfo,
+  Visit,
+  ZipTicket,
 } from "../api/index.ts";
 export type { FileRef } from "./addresses.ts";
 export type { AppendOptions } from "./append.ts";
 export {
   type DownloadOptions,
   type FilePage,
-  type LinkOptions,
   type ListOptions,
   type OwnerInfo,
   SeekvaultClient,
@@ -37,8 +41,10 @@ export type { CallOptions, ClientOptions, Secret, SecretOptions } from "./connec
 export type { CopyOptions } from "./copy.ts";
 export type { OpenFile, OpenOptions, Progress, ReadOptions } from "./download.ts";
 export { SeekvaultError, type SeekvaultErrorCode } from "./errors.ts";
+export type { LinkOptions } from "./links.ts";
 export type { UploadState } from "./resumable.ts";
 export type { Retry } from "./retry.ts";
+export { type DropOptions, SharedLink, type SharedLinkOptions } from "./shared-link.ts";
 export type { RestoreOptions, Trashed, TrashOptions, TrashPage } from "./trash.ts";
 export type { FolderOptions, MoveOptions } from "./tree.ts";
 export type { UploadOptions } from "./upload.ts";
