@@ -3,7 +3,7 @@ import { createCipheriv, createDecipheriv, randomBytes } from "node:crypto";
 import { Readable, type Transform, Writable } from "node:stream";
 import { pipeline } from "node:stream/promises";
 import { Decrypter, Encrypter, generateIdentity, identityToRecipient } from "age-encryption";
-import { decryptAes, decryptTink, encryptAes, encryptTink } from "../src/crypto/index.ts";
+import { decryptAes, decryptTink, encryptAes, encryptTink, type TinkParameters } from "../src/crypto/index.ts";
 
 const MIB = 1024 * 1024;
 const DATA_MIB = 128;
@@ -71,17 +71,17 @@ function aesMatch(mode: "ctr" | "cbc"): Match {
   };
 }
 
-async function tinkMatch(): Promise<Match> {
-  const key = randomBytes(32);
+async function tinkMatch(cipher: TinkParameters["cipher"]): Promise<Match> {
+  const options = { cipher, key: randomBytes(32) };
   const identity = await generateIdentity();
   const [encrypter, decrypter] = [new Encrypter(), new Decrypter()];
   encrypter.addRecipient(await identityToRecipient(identity));
   decrypter.addIdentity(identity);
   return {
-    name: "Tink",
+    name: `Tink ${cipher}`,
     ours: {
-      encrypt: webRun((input) => input.pipeThrough(encryptTink({ key }))),
-      decrypt: webRun((input) => input.pipeThrough(decryptTink({ key }))),
+      encrypt: webRun((input) => input.pipeThrough(encryptTink(options))),
+      decrypt: webRun((input) => input.pipeThrough(decryptTink(options))),
     },
     rivalName: "age-encryption",
     rival: {
@@ -135,7 +135,8 @@ export async function benchLibrary(): Promise<void> {
   console.log(
     "| Stream | Ours, MiB/s | Against | Theirs, MiB/s | Ratio | By CPU time | Target |\n|---|---|---|---|---|---|---|",
   );
-  for (const { name, ours, rivalName, rival, target } of [aesMatch("ctr"), aesMatch("cbc"), await tinkMatch()]) {
+  const matches = [aesMatch("ctr"), aesMatch("cbc"), await tinkMatch("AES-CTR-HMAC"), await tinkMatch("AES-GCM-HKDF")];
+  for (const { name, ours, rivalName, rival, target } of matches) {
     const [ourInput, rivalInput] = [await prepare(ours, plaintext), await prepare(rival, plaintext)];
     for (const direction of ["encrypt", "decrypt"] as const) {
       const ourRates: Rate[] = [];

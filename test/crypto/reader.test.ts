@@ -30,6 +30,7 @@ describe.each([
     { passphrase: "p", cipher: "aes-128-ctr", iterations: 1 },
   ],
   ["Tink", library.encryptTink, openTink, tink],
+  ["Tink with GCM", library.encryptTink, openTink, { ...tink, cipher: "AES-GCM-HKDF" }],
   ["the envelope", library.encryptEnvelope, library.openEnvelope, { ...tink, keyId: "k" }],
 ])("a reader of %s", (_, encrypt, open, options) => {
   const readerOf = async (size) =>
@@ -95,6 +96,16 @@ test("damage spoils only the reads that touch it", async () => {
   expect(await codeOf(reader.readAt(150, 3))).toBe("bad_tag");
   expect(await reader.readAt(0, 152)).toEqual(pattern(152));
   expect(await reader.readAt(248, 999)).toEqual(pattern(400).subarray(248));
+});
+
+test("no changed byte of a stream with GCM goes unnoticed, and a cut at a segment's edge is called a cut", async () => {
+  const options = { ...tink, cipher: "AES-GCM-HKDF" };
+  const file = await through(library.encryptTink(options), pattern(200));
+  const codeFor = (bytes) => codeOf(through(library.decryptTink(options), bytes));
+  for (let at = 1; at < file.length; at += 7) expect(await codeFor(file.with(at, file[at] ^ 1))).toBe("bad_tag");
+  expect(await codeFor(file.subarray(0, 256))).toBe("truncated");
+  expect(await codeOf(through(library.decryptTink(tink), file))).toMatch(/bad_tag|truncated/);
+  expect(await codeOf(() => library.encryptTink({ ...options, tagBytes: 32 }))).toBe("invalid_argument");
 });
 
 test("no cut of a Tink stream passes for a shorter one, even to a read of nothing at its end", async () => {

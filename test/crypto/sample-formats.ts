@@ -16,6 +16,7 @@ export function aesOptions(sample) {
 
 export function tinkOptions(sample) {
   return {
+    cipher: sample.format.replace("tink-", "").toUpperCase(),
     key: fromHex(sample.keyHex),
     associatedData: fromHex(sample.aadHex),
     hkdfHash: sample.hkdfHash,
@@ -37,6 +38,15 @@ const bare = {
   encrypt: (sample) => library.encryptAes(aesOptions(sample)),
 };
 
+const tink = {
+  decrypt: (sample) => library.decryptTink(tinkOptions(sample)),
+  encrypt: (sample) =>
+    library.encryptTink({
+      ...tinkOptions(sample),
+      header: bytesOf(sample.base64).subarray(0, sample.derivedKeySize + 8),
+    }),
+};
+
 export const SAMPLE_FORMATS = {
   "commons-ctr": bare,
   "commons-stream": bare,
@@ -56,14 +66,8 @@ export const SAMPLE_FORMATS = {
     decrypt: (sample) => library.decryptOpenssl(opensslOptions(sample)),
     encrypt: (sample) => library.encryptOpenssl({ ...opensslOptions(sample), salt: fromHex(sample.saltHex) }),
   },
-  "tink-aes-ctr-hmac": {
-    decrypt: (sample) => library.decryptTink(tinkOptions(sample)),
-    encrypt: (sample) =>
-      library.encryptTink({
-        ...tinkOptions(sample),
-        header: bytesOf(sample.base64).subarray(0, sample.derivedKeySize + 8),
-      }),
-  },
+  "tink-aes-ctr-hmac": tink,
+  "tink-aes-gcm-hkdf": tink,
   unboundid: {
     decrypt: ({ passphrase, headerBase64 }) =>
       library.decryptUnboundId({ passphrase, header: headerBase64 && bytesOf(headerBase64) }),

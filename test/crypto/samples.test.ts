@@ -66,12 +66,15 @@ onEachEngine(() => {
     }
   });
 
-  test.each(ofFormat("tink-aes-ctr-hmac"))("%s reads by position", async (_, sample) => {
-    const reader = await openTink(bytesSource(bytesOf(sample.base64)), tinkOptions(sample));
-    const start = Math.floor(sample.plaintextLength / 3);
-    expect(reader.size).toBe(sample.plaintextLength);
-    expect(sha256(await reader.readAt(start, reader.size))).toBe(sha256(pattern(reader.size).subarray(start)));
-  });
+  test.each([...ofFormat("tink-aes-ctr-hmac"), ...ofFormat("tink-aes-gcm-hkdf")])(
+    "%s reads by position",
+    async (_, sample) => {
+      const reader = await openTink(bytesSource(bytesOf(sample.base64)), tinkOptions(sample));
+      const start = Math.floor(sample.plaintextLength / 3);
+      expect(reader.size).toBe(sample.plaintextLength);
+      expect(sha256(await reader.readAt(start, reader.size))).toBe(sha256(pattern(reader.size).subarray(start)));
+    },
+  );
 });
 
 test.each(ofFormat("unboundid"))("the header of %s parses with no passphrase, and encodes again", (_, sample) => {

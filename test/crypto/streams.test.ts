@@ -14,6 +14,7 @@ const PAIRS = [
   ["OpenSSL", library.encryptOpenssl, library.decryptOpenssl, { passphrase, iterations: 1 }],
   ["UnboundID", library.encryptUnboundId, library.decryptUnboundId, { passphrase, iterations: 1 }],
   ["Tink", library.encryptTink, library.decryptTink, { segmentBytes: 128 }],
+  ["Tink with GCM", library.encryptTink, library.decryptTink, { cipher: "AES-GCM-HKDF", segmentBytes: 128 }],
   ["the envelope", library.encryptEnvelope, library.decryptEnvelope, { segmentBytes: 128 }],
 ];
 

@@ -1,11 +1,11 @@
-import { equalBytes } from "@noble/ciphers/utils.js";
 import { type Bytes, randomBytes } from "../bytes.ts";
 import { hkdf } from "../derive.ts";
 import { CryptoError } from "../errors.ts";
 import { NONCE_PREFIX_BYTES, type TinkLayout } from "./layout.ts";
-import { IV_BYTES, type SegmentPrimitives, segmentPrimitives } from "./primitives.ts";
+import { type SegmentPrimitive, segmentPrimitive } from "./primitives.ts";
 
-const HMAC_KEY_BYTES = 32;
+/** The prefix, the segment's index, and whether it is the last. */
+const NONCE_BYTES = NONCE_PREFIX_BYTES + 4 + 1;
 
 /** A header with a fresh salt and nonce prefix. Never encrypt two plaintexts under one header and key. */
 export function newTinkHeader(layout: TinkLayout): Bytes {
@@ -32,12 +32,12 @@ export function checkTinkKey({ derivedKeyBytes }: TinkLayout, key: Bytes): Bytes
 export class TinkCipher {
   readonly #tagBytes: number;
   readonly #noncePrefix: Bytes;
-  readonly #primitives: SegmentPrimitives;
+  readonly #primitive: SegmentPrimitive;
 
-  private constructor(tagBytes: number, noncePrefix: Bytes, primitives: SegmentPrimitives) {
+  private constructor(tagBytes: number, noncePrefix: Bytes, primitive: SegmentPrimitive) {
     this.#tagBytes = tagBytes;
     this.#noncePrefix = noncePrefix;
-    this.#primitives = primitives;
+    this.#primitive = primitive;
   }
 
   static async derive(layout: TinkLayout, key: Bytes, header: Bytes, associatedData?: Bytes): Promise<TinkCipher> {
@@ -45,19 +45,17 @@ export class TinkCipher {
     if (header.length !== measureTinkHeader(layout, header)) {
       throw new CryptoError("wrong_format", `a Tink header has ${layout.headerBytes} bytes, not ${header.length}`);
     }
-    const keyBytes = layout.derivedKeyBytes;
-    const salt = header.subarray(1, 1 + keyBytes);
+    const salt = header.subarray(1, 1 + layout.derivedKeyBytes);
     const info = associatedData ?? new Uint8Array();
-    const material = await hkdf(key, { hash: layout.hkdfHash, salt, info }, keyBytes + HMAC_KEY_BYTES);
-    const primitives = await segmentPrimitives(material.slice(0, keyBytes), material.slice(keyBytes), layout.hmacHash);
-    return new TinkCipher(layout.tagBytes, header.slice(-NONCE_PREFIX_BYTES), primitives);
+    const primitive = await segmentPrimitive(layout, (length) =>
+      hkdf(key, { hash: layout.hkdfHash, salt, info }, length),
+    );
+    return new TinkCipher(layout.tagBytes, header.slice(-NONCE_PREFIX_BYTES), primitive);
   }
 
-  /** The segment as it is stored: its ciphertext, then its tag. */
-  async seal(index: number, last: boolean, plaintext: Bytes): Promise<[ciphertext: Bytes, tag: Bytes]> {
-    const iv = this.#iv(index, last);
-    const ciphertext = await this.#primitives.ctr(iv, plaintext);
-    return [ciphertext, await this.#tag(iv, ciphertext)];
+  /** The parts of the segment as it is stored: its ciphertext, then its tag. */
+  async seal(index: number, last: boolean, plaintext: Bytes): Promise<Bytes[]> {
+    return this.#primitive.seal(this.#nonce(index, last), plaintext);
   }
 
   /** The segment's plaintext, once its tag is found right. */
@@ -65,13 +63,11 @@ export class TinkCipher {
     if (segment.length < this.#tagBytes) {
       throw new CryptoError("truncated", `segment ${index} ends before its ${this.#tagBytes}-byte tag`);
     }
-    const iv = this.#iv(index, last);
-    const ciphertext = segment.subarray(0, -this.#tagBytes);
-    const tag = segment.subarray(-this.#tagBytes);
-    if (equalBytes(await this.#tag(iv, ciphertext), tag)) return this.#primitives.ctr(iv, ciphertext);
+    const plaintext = await this.#primitive.open(this.#nonce(index, last), segment);
+    if (plaintext) return plaintext;
 
     // A tag that is right under the other flag shows a sound segment in a stream of the wrong length.
-    if (!equalBytes(await this.#tag(this.#iv(index, !last), ciphertext), tag)) {
+    if (!(await this.#primitive.open(this.#nonce(index, !last), segment))) {
       throw new CryptoError(
         "bad_tag",
         `segment ${index} fails its tag: the data was changed or cut, or the key is wrong`,
@@ -82,16 +78,12 @@ export class TinkCipher {
       : new CryptoError("bad_tag", `bytes were added after segment ${index}, which was written as the last`);
   }
 
-  #iv(index: number, last: boolean): Bytes {
+  #nonce(index: number, last: boolean): Bytes {
     if (index >= 2 ** 32) throw new CryptoError("limit_exceeded", "a Tink stream holds at most 2^32 segments");
-    const iv = new Uint8Array(IV_BYTES);
-    iv.set(this.#noncePrefix);
-    new DataView(iv.buffer).setUint32(NONCE_PREFIX_BYTES, index);
-    iv[NONCE_PREFIX_BYTES + 4] = last ? 1 : 0;
-    return iv;
-  }
-
-  async #tag(iv: Bytes, ciphertext: Bytes): Promise<Bytes> {
-    return (await this.#primitives.hmac(iv, ciphertext)).subarray(0, this.#tagBytes);
+    const nonce = new Uint8Array(NONCE_BYTES);
+    nonce.set(this.#noncePrefix);
+    new DataView(nonce.buffer).setUint32(NONCE_PREFIX_BYTES, index);
+    nonce[NONCE_BYTES - 1] = last ? 1 : 0;
+    return nonce;
   }
 }

@@ -1,7 +1,7 @@
 import type { Bytes } from "../bytes.ts";
 
 /**
- * Cuts chunks into segments. A segment's IV says whether it is the last, so a full one is held back until more input
+ * Cuts chunks into segments. A segment's nonce says whether it is the last, so a full one is held back until more input
  * comes or none will. What is held is copied into one buffer, which grows only as far as the stream needs.
  */
 export class Segmenter {
