@@ -52,6 +52,7 @@ test.each(
     ["--format cloudant --key-file @key"],
     ["--format conceal --key-file @key --aad 0102"],
     ["--format tink --key-file @key --aad 01 --segment-size 4096 --digest sha512 --tag-size 16 --derived-key-size 16"],
+    ["--format tink-gcm --key-file @key --aad 01 --segment-size 4096 --digest sha1 --derived-key-size 16"],
     [`--format ctr --key-file @key --iv ${IV} --offset 4611686018427387909`],
     [`--format cbc --key-file @key --iv ${IV}`],
     [`--format gcm --key-file @key --iv ${IV} --aad 01 --tag-size 12`],
@@ -83,6 +84,7 @@ describe.skipIf(spawnSync("openssl", ["version"]).error)("the openssl command", 
 test.each([
   "--key-file @key",
   "--format tink --key-file @key",
+  "--format tink-gcm --key-file @key",
   `--format ctr --key-file @key --iv ${IV} --offset 7`,
   "--format openssl --cipher aes-256-ctr",
 ])("--range counts as HTTP does, with %s", async (options) => {

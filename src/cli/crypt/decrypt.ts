@@ -6,7 +6,7 @@ import type { FormatName } from "./formats.ts";
 import { Input } from "./input.ts";
 import { addDecryptOptions } from "./options.ts";
 import { Output } from "./output.ts";
-import { decryptingReader, decryptingStream, explainDecryptError } from "./streams.ts";
+import { decryptingReader, decryptingStream, explainDecryptError, turnToOtherReading } from "./streams.ts";
 import { addTransferArguments, refuseToReplaceSecret, report, type TransferOptions, transfer } from "./transfer.ts";
 
 interface DecryptOptions extends TransferOptions {
@@ -29,7 +29,7 @@ export function addDecrypt(program: Command): void {
   const command = program.command("decrypt").description("decrypt a local file");
   addTransferArguments(command, "what to read; envelope, unboundid and openssl are detected").option(
     "--range <a-b>",
-    "only plaintext bytes A to B, both included, or A- or -N (envelope, tink, ctr, openssl with CTR)",
+    "only plaintext bytes A to B, both included, or A- or -N (envelope, tink, tink-gcm, ctr, openssl with CTR)",
     parseRange,
   );
   addDecryptOptions(command).addHelpText("after", EXAMPLES).action(decrypt);
@@ -47,10 +47,14 @@ async function decrypt(inPath: string, outPath: string, options: DecryptOptions)
     });
     if (!whole) return;
     await output.commit();
-    report(format, output, options);
+    return report(format, output, options);
+  } catch (error) {
+    const canStartAgain = inPath !== "-" && input.stats.isFile() && output?.canBeTakenBack;
+    if (!canStartAgain || !turnToOtherReading(options, error)) throw error;
   } finally {
     await Promise.all([input.close(), output?.close()]);
   }
+  await decrypt(inPath, outPath, options);
 }
 
 async function write(format: FormatName, input: Input, output: Output, options: DecryptOptions): Promise<boolean> {

@@ -8,7 +8,7 @@ import { addTransferArguments, refuseToReplaceSecret, report, type TransferOptio
 
 const EXAMPLES = `
 The secret is SEEKVAULT_KEY (hex or base64), SEEKVAULT_PASSPHRASE, a file, or a
-hidden prompt. Only envelope, tink, gcm and conceal detect a changed file.
+hidden prompt. Only envelope, tink, tink-gcm, gcm and conceal detect a change.
 
 Examples:
   seekvault encrypt taxes.pdf taxes.pdf.skv

@@ -1,5 +1,7 @@
 // What each name that `--format` takes means in terms of the library.
+import { KEY_LENGTHS } from "../../crypto/aes/parameters.ts";
 import * as library from "../../crypto/index.ts";
+import { keyReadings, opensslReadings, type Readings, type Supplied } from "../terminal/secret-readings.ts";
 import type { SecretKind } from "../terminal/secrets.ts";
 import type { FormatOption, FormatOptions } from "./options.ts";
 
@@ -8,6 +10,8 @@ export interface Given {
   options: FormatOptions;
   key(keyId?: string): Promise<Uint8Array>;
   passphrase(keyId?: string): Promise<string>;
+  /** For a format of other programs, which may read a secret in another way: one of these readings of it. */
+  reading(kind: SecretKind, readingsOf: (supplied: Supplied) => Readings): Promise<Uint8Array>;
 }
 
 export interface Format {
@@ -43,15 +47,19 @@ function symmetric<Settings>(
   };
 }
 
+const keyOf = (given: Given, fits = (length: number) => KEY_LENGTHS.includes(length)) =>
+  given.reading("key", (supplied) => keyReadings(supplied, fits));
+
 function bare(mode: "CTR" | "CBC" | "GCM", takes: FormatOption[]): Format {
-  async function settings({ options, key }: Given) {
+  async function settings(given: Given) {
+    const { options } = given;
     const { iv, offset, aad: associatedData, tagSize: tagBytes } = options;
     if (!iv) {
       const digits = mode === "GCM" ? 24 : 32;
       throw new Error(`this format does not store its IV; give --iv with ${digits} hex digits, new ones for each file`);
     }
     const algorithm = options.padding === false ? "AES/CBC/NoPadding" : `AES-${mode}`;
-    return { algorithm, key: await key(), iv, offset, associatedData, tagBytes };
+    return { algorithm, key: await keyOf(given), iv, offset, associatedData, tagBytes };
   }
   const open = mode === "CTR" ? library.openCtr : undefined;
   return symmetric("key", ["iv", ...takes], settings, library.encryptAes, library.decryptAes, open);
@@ -94,17 +102,19 @@ const unboundid: Format = {
     library.decryptUnboundId({ passphrase: ({ keyId }) => passphrase(keyId), header, maxIterations }),
 };
 
-async function cloudantSettings({ options, key }: Given) {
-  return { key: await key(), iv: options.iv };
+async function cloudantSettings(given: Given) {
+  return { key: await keyOf(given), iv: given.options.iv };
 }
 
-async function concealSettings({ options, key }: Given) {
-  if (!options.aad) throw new Error('conceal needs the entity\'s bytes; give --aad HEX, or --aad "" for an empty one');
-  return { key: await key(), entity: options.aad, iv: options.iv };
+async function concealSettings(given: Given) {
+  const { aad: entity, iv } = given.options;
+  if (!entity) throw new Error('conceal needs the entity\'s bytes; give --aad HEX, or --aad "" for an empty one');
+  return { key: await keyOf(given, (length) => length === 16 || length === 32), entity, iv };
 }
 
-async function opensslSettings({ options: { cipher, digest, iterations }, passphrase }: Given) {
-  return { passphrase: await passphrase(), cipher, hash: digest, iterations };
+async function opensslSettings({ options: { cipher, digest, iterations, passphraseFile }, reading }: Given) {
+  const passphrase = await reading("passphrase", (supplied) => opensslReadings(supplied, passphraseFile !== undefined));
+  return { passphrase, cipher, hash: digest, iterations };
 }
 
 function openOpenssl(source: library.RandomAccessSource, { cipher, ...settings }: library.OpensslOptions) {
@@ -114,17 +124,22 @@ function openOpenssl(source: library.RandomAccessSource, { cipher, ...settings }
   throw new Error("--range needs an openssl file written with CTR; if this is one, give --cipher aes-256-ctr");
 }
 
-async function tinkSettings({ options, key }: Given): Promise<library.TinkOptions> {
-  const mainKey = await key();
-  // The library checks the values, and names what it takes.
-  const parameters = {
-    derivedKeyBytes: options.derivedKeySize ?? (mainKey.length < 32 ? 16 : 32),
-    hkdfHash: options.digest,
-    hmacHash: options.hmacDigest ?? options.digest,
-    tagBytes: options.tagSize,
-    segmentBytes: options.segmentSize,
-  } as library.TinkParameters;
-  return { ...parameters, key: mainKey, associatedData: options.aad };
+function tink(cipher: library.TinkParameters["cipher"], takes: FormatOption[]): Format {
+  async function settings(given: Given): Promise<library.TinkOptions> {
+    const { options } = given;
+    const key = await keyOf(given, (length) => length >= (options.derivedKeySize ?? 16));
+    // The library checks the values, and names what it takes.
+    const parameters = {
+      derivedKeyBytes: options.derivedKeySize ?? (key.length < 32 ? 16 : 32),
+      hkdfHash: options.digest,
+      hmacHash: options.hmacDigest ?? options.digest,
+      tagBytes: options.tagSize,
+      segmentBytes: options.segmentSize,
+    } as library.TinkParameters;
+    return { ...parameters, cipher, key, associatedData: options.aad };
+  }
+  const shared: FormatOption[] = ["aad", "segmentSize", "derivedKeySize", "digest"];
+  return symmetric("key", [...shared, ...takes], settings, library.encryptTink, library.decryptTink, library.openTink);
 }
 
 export const FORMATS = {
@@ -146,14 +161,8 @@ export const FORMATS = {
     library.decryptOpenssl,
     openOpenssl,
   ),
-  tink: symmetric(
-    "key",
-    ["aad", "segmentSize", "tagSize", "derivedKeySize", "digest", "hmacDigest"],
-    tinkSettings,
-    library.encryptTink,
-    library.decryptTink,
-    library.openTink,
-  ),
+  tink: tink("AES-CTR-HMAC", ["tagSize", "hmacDigest"]),
+  "tink-gcm": tink("AES-GCM-HKDF", []),
   ctr: bare("CTR", ["offset"]),
   cbc: bare("CBC", ["padding"]),
   gcm: bare("GCM", ["aad", "tagSize"]),

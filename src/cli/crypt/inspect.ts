@@ -91,6 +91,7 @@ function candidates([first, second]: Start, size: number | undefined): FormatNam
     ["conceal", first === 1 && (second === 1 || second === 2) && fits(30)],
     ["cloudant", first === 1 && fits(33, 16)],
     ["tink", (first === 24 || first === 40) && fits(first + 10)],
+    ["tink-gcm", (first === 24 || first === 40) && fits(first + 16)],
     ["cbc", fits(16, 16)],
     ["ecb-sha256", fits(16, 16)],
     ["gcm", fits(12)],

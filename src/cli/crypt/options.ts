@@ -1,5 +1,6 @@
 import { type Command, InvalidArgumentError, Option } from "commander";
 import type { OpensslCipher } from "../../crypto/index.ts";
+import type { Reading } from "../terminal/secret-readings.ts";
 import { addSecretOptions, type SecretOptions } from "../terminal/secrets.ts";
 
 const HASHES = { sha1: "SHA-1", sha256: "SHA-256", sha384: "SHA-384", sha512: "SHA-512" } as const;
@@ -21,6 +22,7 @@ export interface FormatOptions extends SecretOptions {
   derivedKeySize?: number;
   padding?: boolean;
   keyId?: string;
+  secretAs?: Reading["form"];
 }
 
 export type FormatOption = Exclude<keyof FormatOptions, keyof SecretOptions>;
@@ -46,9 +48,14 @@ function hash(text: string): Hash {
   throw new InvalidArgumentError(`Give one of ${Object.keys(HASHES).join(", ")}.`);
 }
 
+function form(text: string): Reading["form"] {
+  if (text === "text" || text === "raw") return text;
+  throw new InvalidArgumentError("Give text or raw.");
+}
+
 const FLAGS: Record<FormatOption, [flags: string, help: string, parse?: (text: string) => unknown]> = {
   iv: ["--iv <hex>", "ctr, cbc, gcm: the IV, which the file does not hold", hex],
-  aad: ["--aad <hex>", "gcm, tink: the associated data; conceal: the entity", hex],
+  aad: ["--aad <hex>", "gcm, tink, tink-gcm: the associated data; conceal: the entity", hex],
   offset: ["--offset <n>", "ctr: the first byte's place in the keystream", bigCount],
   header: ["--header <file>", "unboundid: the header is in a file of its own"],
   cipher: [
@@ -58,13 +65,22 @@ const FLAGS: Record<FormatOption, [flags: string, help: string, parse?: (text: s
   ],
   iterations: ["--iterations <n>", "PBKDF2 iterations for openssl (default 10000), and to write unboundid", count],
   maxIterations: ["--max-iterations <n>", "unboundid: the most a header may ask for (default 2000000)", count],
-  digest: ["--digest <hash>", "openssl, tink: sha1, sha256 (default) or sha512", hash],
+  digest: ["--digest <hash>", "openssl, tink, tink-gcm: sha1, sha256 (default) or sha512", hash],
   hmacDigest: ["--hmac-digest <hash>", "tink: the tags' hash, if it is not --digest", hash],
-  segmentSize: ["--segment-size <bytes>", "tink, and to write an envelope (default 65536)", count],
+  segmentSize: ["--segment-size <bytes>", "tink, tink-gcm, and to write an envelope (default 65536)", count],
   tagSize: ["--tag-size <bytes>", "gcm (default 16), tink (default 32)", count],
-  derivedKeySize: ["--derived-key-size <bytes>", "tink: 16 or 32 (default: 32 if the key is that long)", count],
+  derivedKeySize: [
+    "--derived-key-size <bytes>",
+    "tink, tink-gcm: 16 or 32 (default: 32 if the key is that long)",
+    count,
+  ],
   padding: ["--no-padding", "cbc: whole blocks with no padding"],
   keyId: ["--key-id <text>", "envelope, unboundid: a label for the secret, stored in the clear"],
+  secretAs: [
+    "--secret-as <form>",
+    "for a secret that can be read in two ways: text (hex, base64 or a line of text) or raw (its bytes, as openssl or Java takes them)",
+    form,
+  ],
 };
 
 function addFormatOptions(command: Command, except: FormatOption): Command {

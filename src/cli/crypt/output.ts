@@ -59,6 +59,11 @@ export class Output {
     return output;
   }
 
+  /** Whether what was written is still out of sight. */
+  get canBeTakenBack(): boolean {
+    return this.#move !== undefined;
+  }
+
   write(chunk: Uint8Array): Promise<void> {
     this.sizeBytes += chunk.length;
     return this.#attempt(

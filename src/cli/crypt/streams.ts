@@ -3,22 +3,43 @@ import { createReadStream } from "node:fs";
 import { buffer } from "node:stream/consumers";
 import { type CipherStream, CryptoError, type PositionedReader, type RandomAccessSource } from "../../crypto/index.ts";
 import { fileError } from "../terminal/file-error.ts";
-import { safeJson } from "../terminal/safe-text.ts";
-import { readKey, readPassphrase, suppliedSecret } from "../terminal/secrets.ts";
-import { FORMATS, type Format, type FormatName, type Given } from "./formats.ts";
+import type { Reading } from "../terminal/secret-readings.ts";
+import { suppliedSecret } from "../terminal/secrets.ts";
+import { FORMATS, type Format, type FormatName } from "./formats.ts";
 import { type FormatOptions, flagOf, givenOptions } from "./options.ts";
+import { afterSample, type Decrypting, SAMPLE_BYTES } from "./sample.ts";
+import { Secrets } from "./secrets.ts";
 
 /** More than any header, so that a wrong file is refused for what it is without being read whole. */
 export const HEADER_READ_BYTES = 128 * 1024;
 
-const secretsRead = new WeakMap<FormatOptions, Given>();
+const secretsRead = new WeakMap<FormatOptions, Secrets>();
 
-/** Call it once for each file. Calls that share one `options` object ask for a secret only once. */
-export async function decryptingStream(name: FormatName, options: FormatOptions): Promise<CipherStream> {
+/** Calls that share one `options` object ask for a secret only once. */
+function secretsOf(options: FormatOptions): Secrets {
+  const secrets = secretsRead.get(options) ?? new Secrets(options, false);
+  secretsRead.set(options, secrets);
+  return secrets;
+}
+
+/** Call it once for each file. */
+export async function decryptingStream(name: FormatName, options: FormatOptions): Promise<Decrypting> {
   const format = checked(name, options, "reads");
-  const given = secretsRead.get(options) ?? givenBy(options, false);
-  secretsRead.set(options, given);
-  return format.decrypt(given, options.header === undefined ? undefined : await readDetached(options.header));
+  const secrets = secretsOf(options);
+  const header = options.header === undefined ? undefined : await readDetached(options.header);
+  const decrypt = (reading?: Reading) => format.decrypt(secrets.given(reading), header);
+  const first = await decrypt();
+  if (!secrets.isAmbiguous) return first;
+  return afterSample(async (sample) => decrypt(await secrets.choose(sample, decrypt)));
+}
+
+/**
+ * After `decryptingStream` has failed, sets the options to the other reading of the secret, if its start left that
+ * open. Padding and a single tag show a wrong secret only at the end.
+ */
+export function turnToOtherReading(options: FormatOptions, error: unknown): boolean {
+  const showsWrongSecret = error instanceof CryptoError && ["bad_padding", "bad_tag"].includes(error.code);
+  return showsWrongSecret && secretsOf(options).turn();
 }
 
 export async function decryptingReader(
@@ -26,9 +47,14 @@ export async function decryptingReader(
   options: FormatOptions,
   source: RandomAccessSource,
 ): Promise<PositionedReader> {
-  const { open } = checked(name, options, "reads");
+  const { open, decrypt } = checked(name, options, "reads");
   if (!open) throw new Error(`${name} cannot be read from the middle; leave out --range`);
-  return open(givenBy(options, false), source);
+  const secrets = secretsOf(options);
+  const first = await open(secrets.given(), source);
+  if (!secrets.isAmbiguous || source.size === 0) return first;
+  const bytes = await buffer(await source.stream({ start: 0, end: Math.min(source.size, SAMPLE_BYTES) }));
+  const sample = { bytes, isWhole: bytes.length === source.size };
+  return open(secrets.given(await secrets.choose(sample, (reading) => decrypt(secrets.given(reading)))), source);
 }
 
 export async function encryptingStream(
@@ -41,7 +67,10 @@ export async function encryptingStream(
   if (secret && options[secret === "key" ? "passphraseFile" : "keyFile"] !== undefined) {
     throw new Error(`${name} takes a ${secret}; give --${secret}-file`);
   }
-  return encrypt({ ...givenBy(options, true), supplied: () => suppliedSecret(options) }, detachHeader);
+  const secrets = new Secrets(options, true);
+  const cipher = await encrypt({ ...secrets.given(), supplied: () => suppliedSecret(options) }, detachHeader);
+  secrets.tellIfAmbiguous();
+  return cipher;
 }
 
 /** A library error with the way out that the command line offers. Any other error is returned as it is. */
@@ -66,26 +95,12 @@ export function explainDecryptError(error: unknown, name: FormatName): unknown {
 /** An option that did nothing would let someone believe, say, that their associated data protects a CBC file. */
 function checked(name: FormatName, options: FormatOptions, direction: "reads" | "writes"): Format {
   const format: Format = FORMATS[name];
-  const stray = givenOptions(options).find((option) => !format[direction].includes(option));
+  const stray = givenOptions(options).find((option) => option !== "secretAs" && !format[direction].includes(option));
   if (!stray) return format;
   const doing = direction === "reads" ? "reading" : "writing";
   throw new Error(
     `${flagOf(stray)} does not apply to ${doing} the ${name} format; leave it out, or choose another format`,
   );
-}
-
-function givenBy(options: FormatOptions, isNew: boolean): Given {
-  const request = (noun: string, keyId?: string) => ({
-    isNew,
-    label: keyId ? `${noun} for ${safeJson(keyId.slice(0, 100))}` : undefined,
-  });
-  let key: Promise<Uint8Array> | undefined;
-  let passphrase: Promise<string> | undefined;
-  return {
-    options,
-    key: (keyId) => (key ??= readKey(options, request("Key", keyId))),
-    passphrase: (keyId) => (passphrase ??= readPassphrase(options, request("Passphrase", keyId))),
-  };
 }
 
 function readDetached(path: string): Promise<Uint8Array> {

@@ -1,7 +1,9 @@
 // A secret comes from a file, else the environment, else a hidden prompt. Never from an argument, which others can see.
 import { type Command, Option } from "commander";
+import { KEY_BYTES } from "../../crypto/keys/wrap.ts";
 import { promptHidden } from "./prompt.ts";
-import { readSecretFile } from "./secret-file.ts";
+import { lineIn, readSecretBytes } from "./secret-file.ts";
+import { keyReadings, type Supplied } from "./secret-readings.ts";
 
 export type SecretKind = "key" | "passphrase";
 
@@ -47,33 +49,41 @@ export function suppliedSecret(options: SecretOptions): SecretKind | undefined {
   return kind;
 }
 
-export function readPassphrase(options: SecretOptions, request: SecretRequest = {}): Promise<string> {
-  return readSecret("passphrase", options.passphraseFile, request);
+export async function readPassphrase(options: SecretOptions, request: SecretRequest = {}): Promise<string> {
+  const { text } = await readSecret("passphrase", options.passphraseFile, request);
+  if (text instanceof Error) throw text;
+  return text;
 }
 
-/** Hex if it can be read as hex, else base64 in either alphabet. */
+/** The key of a stored file or an envelope. It has 32 bytes, so at most one reading fits. */
 export async function readKey(options: SecretOptions, request: SecretRequest = {}): Promise<Uint8Array<ArrayBuffer>> {
-  const text = (await readSecret("key", options.keyFile, request)).trim();
-  const hex = /^(?:0x)?([0-9a-f]+)$/i.exec(text)?.[1];
-  if (hex && hex.length % 2 === 1) throw new Error(`the key has ${hex.length} hex digits; one is missing or extra`);
-  if (hex) return Uint8Array.from(Buffer.from(hex, "hex"));
-  if (/^[\w+/-]+={0,2}$/.test(text)) return Uint8Array.from(Buffer.from(text, "base64"));
-  throw new Error(`the key is ${text ? "neither hex nor base64" : "empty"}; give it as one, such as 64 hex digits`);
+  const [{ secret }] = keyReadings(await readSecret("key", options.keyFile, request), (length) => length === KEY_BYTES);
+  return secret;
 }
 
-async function readSecret(kind: SecretKind, file: string | undefined, request: SecretRequest): Promise<string> {
+export async function readSecret(
+  kind: SecretKind,
+  file: string | undefined,
+  request: SecretRequest,
+): Promise<Supplied> {
   const { label = SOURCES[kind].label, variable = SOURCES[kind].variable, flag = SOURCES[kind].flag } = request;
-  let secret = file === undefined ? process.env[variable] : await readSecretFile(file);
-  if (secret === undefined) {
-    const answers = await promptHidden(request.isNew ? [`${label}: `, "Once more: "] : [`${label}: `]);
+  let supplied: Supplied;
+  if (file !== undefined) {
+    const bytes = await readSecretBytes(file);
+    supplied = { bytes, text: lineIn(bytes, file) };
+  } else {
+    const given = process.env[variable];
+    const questions = request.isNew ? [`${label}: `, "Once more: "] : [`${label}: `];
+    const answers = given === undefined ? await promptHidden(questions) : [given];
     if (!answers) throw new Error(`a ${kind} is needed; set ${variable}, give ${flag}, or run in a terminal`);
     if (new Set(answers).size > 1) throw new Error(`the two ${kind}s differ; try again`);
-    secret = answers[0] ?? "";
+    const [text = ""] = answers;
+    supplied = { bytes: Buffer.from(text), text };
   }
   // Node reads bytes that are not UTF-8 as U+FFFD, so different passphrases would become one, and a weak one.
-  if (request.isNew && secret.includes("\uFFFD")) {
+  if (request.isNew && typeof supplied.text === "string" && supplied.text.includes("\uFFFD")) {
     throw new Error(`the ${kind} holds bytes that are not UTF-8 text; set the terminal or the file to UTF-8`);
   }
-  if (request.isNew && secret === "") throw new Error(`the ${kind} is empty; set ${variable} or give ${flag}`);
-  return secret;
+  if (request.isNew && supplied.text === "") throw new Error(`the ${kind} is empty; set ${variable} or give ${flag}`);
+  return supplied;
 }
