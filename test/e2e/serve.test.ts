@@ -149,8 +149,14 @@ test("everything survives kills of the server and the client, and a rotation bet
   await server.kill();
   expect(blobs().filter((blob) => !before.includes(blob))).toEqual([]);
 
-  writeFileSync(secretsPath(), secrets.replace(/k1:\S+/, newKey));
+  // Saved as Windows saves it, and with a token that looks like a comment and a variable.
+  const token = "north-south-east-west#2468$HOME";
+  const edited = secrets.replace(/k1:\S+/, newKey).replace(server.adminToken, () => token);
+  writeFileSync(secretsPath(), `\ufeff${edited.replaceAll("\n", "\r\n")}`, "utf16le");
   await restart();
+  const statusWith = async (bearer) =>
+    (await call("GET", "/whoami", { headers: { Authorization: `Bearer ${bearer}` } })).status;
+  expect([await statusWith(token), await statusWith(token.split("#")[0])]).toEqual([200, 401]);
   expect(await (await call("GET", "/file")).json()).toEqual(files);
   expect(await hashOf(`/file/${plainId}`)).toBe(hash("plain text"));
   expect(await hashOf(`/file/${lockedId}`, locked)).toBe(hash("locked text"));

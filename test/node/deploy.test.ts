@@ -8,6 +8,7 @@ import { readSettings } from "../../src/settings.ts";
 import { Keyring } from "../../src/store/content/keyring.ts";
 import { scratchFolder } from "./crypt-scratch.ts";
 import { runVerb } from "./run-verb.ts";
+import { apiResult } from "./stand-in-wrangler.ts";
 
 vi.mock("../../src/cli/wrangler.ts", async (original) => {
   const real = await original();
@@ -16,6 +17,7 @@ vi.mock("../../src/cli/wrangler.ts", async (original) => {
   return { ...real, packageConfig: () => config, spawnWrangler: spawnStandIn };
 });
 
+const realFetch = fetch;
 const OLD_KEYS = `k7:${Buffer.alloc(32, 7).toString("base64")}`;
 const BUCKET = { type: "r2_bucket", name: "BUCKET", bucket_name: "seekvault" };
 const DB = { type: "d1", name: "DB", id: "db1" };
@@ -29,9 +31,17 @@ const withWorker = (worker) => ({
 });
 
 async function cloudflare(state = {}, health = { status: "ok" }) {
-  const server = createServer((request, response) =>
-    response.end(request.url === "/healthz" ? JSON.stringify(health) : ""),
-  );
+  const server = createServer((request, response) => {
+    if (request.url === "/healthz") return response.end(JSON.stringify(health));
+    if (
+      request.headers.authorization === "Bearer login" &&
+      request.url.startsWith("/accounts/a1/") &&
+      !read().apiFails
+    ) {
+      return response.end(JSON.stringify({ result: apiResult(read(), new URL(request.url, url)) }));
+    }
+    response.writeHead(403).end(JSON.stringify({ errors: [{ message: "Authentication error" }] }));
+  });
   await once(server.listen(0, "127.0.0.1"), "listening");
   onTestFinished(() => void server.close());
   const at = scratchFolder();
@@ -40,11 +50,24 @@ async function cloudflare(state = {}, health = { status: "ok" }) {
   const write = (account) => writeFileSync(at("account"), JSON.stringify(account));
   const read = () => JSON.parse(readFileSync(at("account"), "utf8"));
   write({ url, accounts: [{ id: "a1", name: "One" }], buckets: [], databases: [], workers: {}, ...state });
-  const settings = { ACCOUNT_FILE: at("account"), SAVED_SECRETS: path, XDG_CONFIG_HOME: at("config") };
+  const settings = {
+    ACCOUNT_FILE: at("account"),
+    SAVED_SECRETS: path,
+    XDG_CONFIG_HOME: at("config"),
+    CLOUDFLARE_API_BASE_URL: url,
+  };
+  // Every name, a custom domain's too, leads to this server.
+  const spy = vi
+    .spyOn(globalThis, "fetch")
+    .mockImplementation((to, init) => realFetch(to.replace(/^\w+:\/\/[^/]+/, url), init));
+  onTestFinished(() => spy.mockRestore());
   return {
     url,
     path,
     read,
+    worker: () => read().workers.seekvault,
+    vars: () =>
+      Object.fromEntries(read().workers.seekvault.bindings.flatMap(({ name, text }) => (text ? [[name, text]] : []))),
     change: (more) => write({ ...read(), ...more }),
     saved: () => ({ ...parseEnv(readFileSync(path, "utf8")) }),
     save(text) {
@@ -69,7 +92,7 @@ test("a first run makes everything, and a second keeps the secrets", async () =>
     localOpen: false,
     corsOrigins: ["*"],
   });
-  expect(bindings).toEqual([BUCKET, { ...DB, id: "id-of-seekvault" }]);
+  expect(bindings.slice(0, 2)).toEqual([BUCKET, { ...DB, id: "id-of-seekvault" }]);
   expect(config.triggers.crons).toHaveLength(1);
   expect(config).not.toHaveProperty("limits");
   for (const secret of Object.values(secrets)) expect(first.stdout + first.stderr).not.toContain(secret);
@@ -124,6 +147,8 @@ test.each([
   [/has LOCAL_OPEN/, withWorker({ bindings: [BUCKET, DB, { type: "plain_text", name: "LOCAL_OPEN" }] })],
   [/database "seekvault" is gone/, { ...withWorker(), databases: [] }],
   [/database "seekvault" is some other program's/, { databases: [{ ...DATABASE, tables: ["orders"] }] }],
+  [/cannot read workers.* \(Authentication error\)/, { ...withWorker(), apiFails: true }],
+  [/say where with --place/, withWorker({ settings: { placement: { mode: "targeted", target: [7] } } })],
   [/a new key would not open them/, { databases: [DATABASE] }],
 ])("stops with %s, and changes nothing", async (message, state) => {
   const account = await cloudflare(state);
@@ -146,4 +171,75 @@ test("no key is sent that could not be saved", async () => {
   const { stderr } = await account.deploy([], { XDG_CONFIG_HOME: import.meta.filename });
   expect(stderr).toMatch(/cannot save the secrets/);
   expect(account.read().workers).toEqual({});
+});
+
+const utf16 = (text) => Buffer.from(`\ufeff${text}`, "utf16le");
+
+test.each([
+  ["with a BOM", `\ufeffMASTER_KEYS=${OLD_KEYS}`],
+  ["in UTF-16", utf16(`MASTER_KEYS=${OLD_KEYS}\r\n`)],
+  ["in UTF-16BE", utf16(`# clés\r\nMASTER_KEYS="${OLD_KEYS}"`).swap16()],
+  ["in UTF-16 added to UTF-8", Buffer.concat([Buffer.from("# keys\n"), utf16(`MASTER_KEYS=${OLD_KEYS}\r\n`)])],
+])("a saved file %s keeps its master key", async (_, bytes) => {
+  const account = await cloudflare();
+  account.save(bytes);
+  expect((await account.deploy()).status).toBe(0);
+  expect(account.worker().secrets).toEqual({ MASTER_KEYS: OLD_KEYS, ADMIN_TOKEN: expect.stringMatching(/^\w{64}$/) });
+});
+
+test("a saved token is not cut at a #, and a key that cannot be read is not replaced", async () => {
+  const account = await cloudflare();
+  account.save(`MASTER_KEYS ${OLD_KEYS}`);
+  expect((await account.deploy()).stderr).toContain("the line with MASTER_KEYS");
+  account.save(`MASTER_KEYS=${OLD_KEYS}#old\nADMIN_TOKEN=north-south-east-west#2468 # mine\n`);
+  await account.deploy();
+  expect(account.worker().secrets).toEqual({ MASTER_KEYS: OLD_KEYS, ADMIN_TOKEN: "north-south-east-west#2468" });
+});
+
+test("an upgrade with no flags keeps every choice, and a flag changes only its own", async () => {
+  const account = await cloudflare({ paid: true });
+  const flags = "--plan paid --domain Vault.Example.com --location weur --place storage --set MAX_FILE_BYTES=5";
+  expect((await account.deploy(flags.split(" "))).stdout).toContain("is at https://vault.example.com\n");
+  expect(account.read()).toMatchObject({ bucketLocation: "weur", databases: [{ location: "weur" }] });
+  const chosen = {
+    workersDev: false,
+    domains: ["vault.example.com"],
+    config: { limits: { cpu_ms: 300_000 }, placement: { region: "aws:eu-central-1" } },
+  };
+  const vars = account.vars();
+  expect(account.worker()).toMatchObject(chosen);
+  expect(vars).toMatchObject({ MAX_FILE_BYTES: "5", MAX_DATABASE_CALLS: "1000" });
+
+  expect((await account.deploy()).stdout).toBe("Seekvault is at https://vault.example.com\n");
+  expect(account.worker()).toMatchObject(chosen);
+  expect(account.vars()).toEqual(vars);
+
+  await account.deploy(["--domain", "b.example.com", "--plan", "free", "--place", "user"]);
+  expect(account.worker()).toMatchObject({ workersDev: false, domains: ["b.example.com", "vault.example.com"] });
+  expect([account.worker().settings, account.vars()]).toEqual([{}, { MAX_FILE_BYTES: "5", CORS_ORIGINS: "*" }]);
+});
+
+test("what was chosen in the dashboard is kept too", async () => {
+  const settings = { limits: { cpu_ms: 60_000 }, placement: { mode: "smart" } };
+  const secrets = { MASTER_KEYS: OLD_KEYS, ADMIN_TOKEN: "old", MAX_FILE_BYTES: "5" };
+  const bindings = [BUCKET, DB, { type: "plain_text", name: "MAX_DATABASE_BYTES", text: "2000000000" }];
+  const chosen = { settings, workersDev: false, domains: ["vault.example.com"] };
+  const account = await cloudflare({ paid: true, ...withWorker({ ...chosen, secrets, bindings }) });
+  expect((await account.deploy(["--set", "MAX_FILE_BYTES=6"])).status).toBe(0);
+  expect(account.worker()).toMatchObject({ ...chosen, secrets: { ...secrets, MAX_FILE_BYTES: "6" } });
+  expect(account.vars()).toMatchObject({ MAX_DATABASE_BYTES: "2000000000", MAX_DATABASE_CALLS: "1000" });
+});
+
+test.each([
+  ["--domain shop.example.com", /belongs to the Worker "shop"/],
+  ["--domain example.com/vault", /no path or port/],
+  ["--set MAX_FILE_BYTES=5GB", /MAX_FILE_BYTES must be a whole number/],
+  ["--set MAX_FILE_BITES=5", /cannot change MAX_FILE_BITES; give one of .*MAX_FILE_BYTES/],
+  ["--set LOCAL_OPEN=true", /cannot change LOCAL_OPEN/],
+  ["--set ADMIN_TOKEN=0123456789abcdef", /cannot change ADMIN_TOKEN/],
+])("%s is refused, and changes nothing", async (flags, message) => {
+  const account = await cloudflare({ workers: { shop: { domains: ["shop.example.com"] } } });
+  const before = account.read();
+  expect((await account.deploy(flags.split(" "))).stderr).toMatch(message);
+  expect(account.read()).toEqual(before);
 });

@@ -27,26 +27,38 @@ function act(args, { cwd, env }) {
     if (!account.buckets.includes(bucket_name) || !database?.tables.includes("extents")) fail("The Worker cannot run.");
 
     const secrets = JSON.parse(flag("--secrets-file") ? readFileSync(join(cwd, flag("--secrets-file")), "utf8") : "{}");
-    const saved = existsSync(SAVED_SECRETS) ? readFileSync(SAVED_SECRETS, "utf8") : "";
-    if (Object.values(secrets).some((secret) => !saved.includes(secret)))
+    const saved = existsSync(SAVED_SECRETS) ? readFileSync(SAVED_SECRETS, "utf8").replaceAll("\0", "") : "";
+    if ([secrets.MASTER_KEYS, secrets.ADMIN_TOKEN].some((secret) => secret && !saved.includes(secret)))
       fail("A secret was sent before it was saved.");
     const name = WRANGLER_CI_OVERRIDE_NAME ?? config.name;
-    const kept = config.keep_vars ? (worker?.bindings.filter(({ type }) => type === "plain_text") ?? []) : [];
+    const vars = Object.entries(config.vars).map(([name, text]) => ({ type: "plain_text", name, text }));
+    if (vars.some(({ name }) => name in (worker?.secrets ?? {}))) fail("Binding name already in use. [code: 10053]");
+    const isKept = ({ type, name }) => config.keep_vars && type === "plain_text" && !(name in config.vars);
+    const kept = worker?.bindings.filter(isKept) ?? [];
+    const workersDev = config.workers_dev ?? !config.routes;
     account.workers[name] = {
       config,
+      workersDev,
+      domains: config.routes?.map(({ pattern }) => pattern) ?? worker?.domains,
+      settings: {
+        limits: config.limits,
+        placement: config.placement?.region ? { mode: "targeted", target: [7] } : config.placement,
+      },
       secrets: { ...account.workers[name]?.secrets, ...secrets },
       bindings: [
         { type: "r2_bucket", name: "BUCKET", bucket_name },
         { type: "d1", name: "DB", id: config.d1_databases[0].database_id },
         ...kept,
+        ...vars,
       ],
     };
-    record({ version_id: "v1", targets: [account.url, "schedule: */10 * * * *"] });
+    record({ version_id: "v1", targets: [...(workersDev ? [account.url] : []), "schedule: */10 * * * *"] });
   }
 
   const COMMANDS = {
     "whoami --json": () =>
       account.accounts ? { loggedIn: true, accounts: account.accounts } : fail('{"loggedIn":false}'),
+    "auth token --json": () => ({ type: "oauth", token: "login" }),
     "secret list": () =>
       Object.keys(worker?.secrets ?? fail(`Worker "${config.name}" not found.`)).map((name) => ({
         name,
@@ -57,11 +69,18 @@ function act(args, { cwd, env }) {
     "r2 bucket create": () => {
       if (account.buckets.includes(args[3])) fail("The bucket already exists. [code: 10004]");
       account.buckets.push(args[3]);
+      account.bucketLocation = flag("--location");
     },
     "d1 list --json": () => account.databases.map(({ name, uuid }) => ({ name, uuid })),
     "d1 create": () => {
       if (database) fail("A database with that name already exists");
-      account.databases.push({ name: args[2], uuid: `id-of-${args[2]}`, tables: ["_cf_KV"], keys: [] });
+      account.databases.push({
+        name: args[2],
+        uuid: `id-of-${args[2]}`,
+        tables: ["_cf_KV"],
+        keys: [],
+        location: flag("--location"),
+      });
     },
     "d1 execute DB --remote --json": () => [
       {
@@ -84,6 +103,17 @@ function act(args, { cwd, env }) {
   const answer = account.answers?.[command] ?? JSON.stringify(COMMANDS[command](), null, 2);
   writeFileSync(ACCOUNT_FILE, JSON.stringify(account));
   return answer ?? "";
+}
+
+/** What Cloudflare's API gives for a path below the account, or undefined. */
+export function apiResult({ workers, bucketLocation = "enam" }, { pathname, searchParams }) {
+  const worker = workers[pathname.split("/").at(-2)];
+  if (pathname.endsWith("/settings")) return worker && (worker.settings ?? {});
+  if (pathname.endsWith("/subdomain")) return worker && { enabled: worker.workersDev ?? true };
+  if (pathname.includes("/r2/buckets/")) return { location: bucketLocation.toUpperCase() };
+  return Object.entries(workers)
+    .flatMap(([service, { domains = [] }]) => domains.map((hostname) => ({ service, hostname })))
+    .filter((domain) => [...searchParams].every(([name, value]) => domain[name] === value));
 }
 
 /** In place of `spawnWrangler`. */

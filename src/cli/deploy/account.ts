@@ -1,10 +1,12 @@
 /** What a Cloudflare account has. Nothing is taken to be absent unless wrangler says exactly that. */
 import * as z from "zod";
+import type { Location } from "./choices.ts";
 import { type WranglerCli, WranglerFailure } from "./wrangler-cli.ts";
 
 const NAMED = z.object({ name: z.string() });
 const BINDING = NAMED.extend({
   type: z.string(),
+  text: z.string().optional(),
   id: z.string().optional(),
   database_id: z.string().optional(),
   bucket_name: z.string().optional(),
@@ -19,6 +21,8 @@ export interface Database {
 }
 
 const says = (error: unknown, pattern: RegExp) => error instanceof WranglerFailure && pattern.test(error.message);
+
+const creationFlags = (location?: Location) => ["--update-config=false", ...(location ? ["--location", location] : [])];
 
 export async function chooseAccount(wrangler: WranglerCli): Promise<string> {
   const chosen = process.env.CLOUDFLARE_ACCOUNT_ID?.trim();
@@ -54,17 +58,17 @@ export function listDatabases(wrangler: WranglerCli): Promise<Database[]> {
   return wrangler.json(z.array(NAMED.extend({ uuid: z.string() })), "d1", "list", "--json");
 }
 
-export async function createDatabase(wrangler: WranglerCli, name: string): Promise<Database> {
-  await wrangler.run("d1", "create", name, "--update-config=false");
+export async function createDatabase(wrangler: WranglerCli, name: string, location?: Location): Promise<Database> {
+  await wrangler.run("d1", "create", name, ...creationFlags(location));
   const database = (await listDatabases(wrangler)).find((candidate) => candidate.name === name);
   if (!database) throw new Error(`the new database "${name}" is not listed yet; run this again`);
   return database;
 }
 
 /** Says whether it had to be made. A list of buckets has only its first page, so it cannot say. */
-export async function ensureBucket(wrangler: WranglerCli, name: string): Promise<boolean> {
+export async function ensureBucket(wrangler: WranglerCli, name: string, location?: Location): Promise<boolean> {
   try {
-    await wrangler.run("r2", "bucket", "create", name, "--update-config=false");
+    await wrangler.run("r2", "bucket", "create", name, ...creationFlags(location));
     return true;
   } catch (error) {
     if (says(error, /\[code: 10004\]/)) return false;

@@ -1,12 +1,8 @@
 import { packageConfig, type WranglerConfig } from "../wrangler.ts";
-
-export type Plan = "free" | "paid";
-
-/** The most CPU time that Cloudflare allows, and calls enough to read the largest file in one request. */
-const PAID_LIMITS = { cpu_ms: 300_000, subrequests: 1_000_000 };
+import type { Choices } from "./choices.ts";
 
 /** The package's configuration for a Worker, a bucket and a database that all have this name. */
-export function deployConfig(name: string, plan: Plan): WranglerConfig {
+export function deployConfig(name: string): WranglerConfig {
   const config = packageConfig();
   return {
     ...config,
@@ -23,7 +19,9 @@ export function deployConfig(name: string, plan: Plan): WranglerConfig {
     keep_vars: true,
     // A preview URL would keep an old version, and the admin token that it had, on the internet.
     preview_urls: false,
-    // The free plan refuses a Worker that has any.
-    limits: plan === "paid" ? PAID_LIMITS : undefined,
   };
+}
+
+export function withChoices(base: WranglerConfig, { config, vars }: Choices): WranglerConfig {
+  return { ...base, ...config, vars: { ...(base.vars as object), ...vars } };
 }

@@ -11,17 +11,14 @@ import {
   masterKeysInUse,
   workerBindings,
 } from "./account.ts";
-import { deployConfig, type Plan } from "./config.ts";
+import { bucketLocation, choose, earlierChoices, type Plan, requireFreeDomain, type Target } from "./choices.ts";
+import { accountReader } from "./cloudflare-api.ts";
+import { deployConfig, withChoices } from "./config.ts";
 import { obtainSecrets, requireSavedKeys, SECRET_NAMES, type SecretName, secretsPath } from "./saved-secrets.ts";
 import type { WranglerCli } from "./wrangler-cli.ts";
 
 const HEALTH_ATTEMPTS = 10;
 const HEALTH_WAIT_MS = 3000;
-
-export interface Target {
-  name: string;
-  plan: Plan;
-}
 
 export interface Deployment {
   url: string | null;
@@ -30,6 +27,13 @@ export interface Deployment {
   /** The secrets that this run gave the Worker, and the file that has them. */
   newSecrets: SecretName[];
   secretsFile: string | null;
+}
+
+/** What the Worker has now, whether this run chose it or an earlier one. */
+export interface Kept {
+  plan: Plan;
+  /** Its workers.dev address, when it also has a domain. */
+  secondUrl: string | undefined;
 }
 
 /** Throws if deploying over this Worker would replace another program, or part a store from its files. */
@@ -63,8 +67,9 @@ async function answers(url: string): Promise<boolean> {
   }
 }
 
-export async function deploy(wrangler: WranglerCli, { name, plan }: Target): Promise<Deployment> {
-  const config = deployConfig(name, plan);
+export async function deploy(wrangler: WranglerCli, target: Target): Promise<Deployment & Kept> {
+  const { name, domain, location } = target;
+  const config = deployConfig(name);
   wrangler.configure(config);
   const account = await chooseAccount(wrangler);
   wrangler.configure({ ...config, account_id: account });
@@ -82,11 +87,19 @@ export async function deploy(wrangler: WranglerCli, { name, plan }: Target): Pro
   const path = secretsPath(account, name);
   if (found && newSecrets.includes("MASTER_KEYS")) await requireSavedKeys(path, await masterKeysInUse(wrangler, name));
 
-  notify((await ensureBucket(wrangler, name)) ? "made the bucket" : "the bucket is there");
-  const { uuid } = found ?? (await createDatabase(wrangler, name));
-  notify(found ? "the database is there" : "made the database");
+  const read = accountReader(wrangler, account);
+  const earlier = bindings && (await earlierChoices(read, name, bindings));
+  if (domain) await requireFreeDomain(read, name, domain);
+  let choices = choose(target, earlier);
+
+  const stays = location ? ", and cannot be moved" : "";
+  notify((await ensureBucket(wrangler, name, location)) ? "made the bucket" : `the bucket is there${stays}`);
+  const { uuid } = found ?? (await createDatabase(wrangler, name, location));
+  notify(found ? `the database is there${stays}` : "made the database");
+  // A location is only a wish, so Cloudflare is asked where the bucket came to be.
+  if (target.place === "storage") choices = choose({ ...target, location: await bucketLocation(read, name) }, earlier);
   const d1_databases = config.d1_databases.map((db) => ({ ...db, database_id: uuid }));
-  wrangler.configure({ ...config, account_id: account, d1_databases });
+  wrangler.configure(withChoices({ ...config, account_id: account, d1_databases }, choices));
 
   // Before the code, which needs the new tables from its first request on.
   await wrangler.run("d1", "migrations", "apply", "DB", "--remote");
@@ -95,22 +108,28 @@ export async function deploy(wrangler: WranglerCli, { name, plan }: Target): Pro
   const secrets = obtainSecrets(path, newSecrets);
   if (newSecrets.length > 0) notify(`${newSecrets.join(" and ")}: saved in ${path}`);
 
-  const url = (await wrangler.deploy(secrets)).find((target) => /^https?:\/\//.test(target)) ?? null;
+  const served = await wrangler.deploy({ ...choices.secrets, ...secrets });
+  const workersDev = served.find((address) => /^https?:\/\//.test(address));
+  const url = choices.domains[0] ? `https://${choices.domains[0]}` : (workersDev ?? null);
   const secretsFile = newSecrets.length > 0 ? path : null;
-  return { url, answering: url !== null && (await answers(url)), newSecrets, secretsFile };
+  const kept = { plan: choices.plan, secondUrl: url === workersDev ? undefined : workersDev };
+  return { url, answering: url !== null && (await answers(url)), newSecrets, secretsFile, ...kept };
 }
 
 /** Says what `deploy` does, and has wrangler build the Worker and check its configuration. Needs no login. */
-export async function rehearse(wrangler: WranglerCli, { name, plan }: Target) {
-  const config = deployConfig(name, plan);
+export async function rehearse(wrangler: WranglerCli, target: Target) {
+  const { name, location } = target;
+  const config = withChoices(deployConfig(name), choose(target));
+  const where = location ? ` --location ${location}` : "";
   wrangler.configure(config);
   const build = await wrangler.run("deploy", "--dry-run");
   const steps = [
     "Find the account: wrangler whoami",
     `See what the Worker "${name}" has, or stop: wrangler secret list, deployments status, versions view`,
     `See whether the database "${name}" has files, and under which key: wrangler d1 list, d1 execute`,
-    `Make the bucket unless it is there: wrangler r2 bucket create ${name}`,
-    `Make the database unless it is there: wrangler d1 create ${name}`,
+    "Read the limits, placement and addresses that the Worker has, to keep those that no flag changes",
+    `Make the bucket unless it is there: wrangler r2 bucket create ${name}${where}`,
+    `Make the database unless it is there: wrangler d1 create ${name}${where}`,
     "Migrate the database: wrangler d1 migrations apply DB --remote",
     `Make each of ${SECRET_NAMES.join(" and ")} that the Worker lacks, and save it in ${secretsPath("ACCOUNT", name)}`,
     `Upload the Worker with those secrets, its cron${config.limits ? " and its raised limits" : ""}: wrangler deploy`,

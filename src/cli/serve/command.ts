@@ -1,8 +1,9 @@
 import { once } from "node:events";
-import { join, resolve } from "node:path";
+import { resolve } from "node:path";
 import { type Command, InvalidArgumentError } from "commander";
+import { checkSettings, type Settings, settingsOption } from "../deploy/settings.ts";
 import { packageConfig } from "../wrangler.ts";
-import { lockDataFolder, prepareDataFolder } from "./data-folder.ts";
+import { keepSettings, lockDataFolder, prepareDataFolder, settingsPath } from "./data-folder.ts";
 import { applyMigrations, LOOPBACK, requireFreePort, startDevServer, writeConfig } from "./dev-server.ts";
 
 const DEFAULT_FOLDER = ".seekvault";
@@ -11,6 +12,7 @@ const SWEEP_EVERY_MS = 60_000;
 interface ServeOptions {
   port: number;
   data: string;
+  set?: Settings;
   json?: boolean;
 }
 
@@ -31,7 +33,7 @@ async function announce(port: number, folder: string, json: boolean | undefined)
   const url = `http://localhost:${port}`;
   const health = await fetch(`http://${LOOPBACK}:${port}/healthz`);
   const { detail } = await health.json();
-  if (!health.ok) console.error(`Every request will fail until you mend ${join(folder, ".dev.vars")}: ${detail}`);
+  if (!health.ok) console.error(`Every request will fail until you mend ${settingsPath(folder)}: ${detail}`);
   if (json) return console.log(JSON.stringify({ url, data: folder }));
   const open = (await fetch(`http://${LOOPBACK}:${port}/file-storage/whoami`, { method: "HEAD" })).ok;
   const token = open ? "" : ' -H "Authorization: Bearer $ADMIN_TOKEN"';
@@ -45,18 +47,20 @@ function folderOf(data: string): string {
   return resolve(typedIn || ".", data);
 }
 
-async function serve({ port, data, json }: ServeOptions): Promise<void> {
+async function serve({ port, data, set, json }: ServeOptions): Promise<void> {
+  await checkSettings(set);
   const folder = folderOf(data);
   const stop = new AbortController();
   for (const signal of ["SIGINT", "SIGTERM", "SIGHUP"]) process.on(signal, () => stop.abort());
 
   await requireFreePort(port);
   if (prepareDataFolder(folder)) {
-    console.error(`Made a master key in ${join(folder, ".dev.vars")}. Back that file up: no file opens without it.`);
+    console.error(`Made a master key in ${settingsPath(folder)}. Back that file up: no file opens without it.`);
   }
   const lock = lockDataFolder(folder);
   let timer: NodeJS.Timeout | undefined;
   try {
+    if (set) keepSettings(folder, set);
     const config = packageConfig();
     writeConfig(folder, config);
     await applyMigrations(folder, config, stop.signal);
@@ -86,7 +90,11 @@ export function addServe(program: Command): void {
     .description("run a store on this machine, on loopback")
     .option("--port <number>", "the port, or 0 for any free one", parsePort, 8080)
     .option("--data <folder>", "where the files, the database and the secrets are kept", DEFAULT_FOLDER)
+    .addOption(settingsOption())
     .option("--json", "print the address and the folder as JSON")
-    .addHelpText("after", "\nExample:\n  seekvault serve --port 9000 --data ~/vault")
+    .addHelpText(
+      "after",
+      "\nExamples:\n  seekvault serve --port 9000 --data ~/vault\n  seekvault serve --set KEEP_DAYS=90",
+    )
     .action(serve);
 }

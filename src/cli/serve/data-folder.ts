@@ -2,9 +2,12 @@ import { existsSync, mkdirSync, readdirSync, statSync, writeFileSync } from "nod
 import { join } from "node:path";
 import { DatabaseSync } from "node:sqlite";
 import { NEW_SECRETS, SECRETS_HEADING } from "../new-secrets.ts";
+import { addToSettingsFile, readSettingsFile } from "../terminal/secret-settings.ts";
 
 /** Where wrangler keeps the local bucket and database, below the folder that has its configuration. */
 export const STATE = join(".wrangler", "state", "v3");
+
+export const settingsPath = (folder: string) => join(folder, ".dev.vars");
 
 export function filesUnder(folder: string): string[] {
   if (!existsSync(folder)) return [];
@@ -32,7 +35,7 @@ function holdsFiles(folder: string): boolean {
 export function prepareDataFolder(folder: string): boolean {
   if (existsSync(folder) && !statSync(folder).isDirectory()) throw new Error(`${folder} is a file, not a folder`);
   if (mkdirSync(folder, { recursive: true, mode: 0o700 })) writeFileSync(join(folder, ".gitignore"), "*\n");
-  const secrets = join(folder, ".dev.vars");
+  const secrets = settingsPath(folder);
   if (existsSync(secrets)) return false;
   if (holdsFiles(folder)) {
     throw new Error(
@@ -44,6 +47,12 @@ export function prepareDataFolder(folder: string): boolean {
   const lines = [SECRETS_HEADING, ...made, "LOCAL_OPEN=true"];
   writeFileSync(secrets, `${lines.join("\n")}\n`, { mode: 0o600, flag: "wx", flush: true });
   return true;
+}
+
+export function keepSettings(folder: string, settings: Record<string, string>): void {
+  const saved = readSettingsFile(settingsPath(folder));
+  const changed = Object.entries(settings).filter(([name, value]) => value !== (saved[name] ?? ""));
+  addToSettingsFile(settingsPath(folder), Object.fromEntries(changed));
 }
 
 /**

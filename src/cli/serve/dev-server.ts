@@ -1,17 +1,26 @@
 /** `wrangler dev` on a folder, on loopback. */
 import type { ChildProcess } from "node:child_process";
 import { once } from "node:events";
-import { existsSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { existsSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { createServer } from "node:net";
 import { join } from "node:path";
 import { createInterface } from "node:readline";
 import { stripVTControlCharacters } from "node:util";
+import { PAID_SETTINGS } from "../deploy/settings.ts";
+import { readSettingsFile } from "../terminal/secret-settings.ts";
 import { QUIET_WRANGLER, spawnWrangler, type WranglerConfig } from "../wrangler.ts";
+import { settingsPath } from "./data-folder.ts";
 
 export const LOOPBACK = "127.0.0.1";
 
 /** Runs inside wrangler: when the process that started it is gone, even by SIGKILL, it shuts down too. */
 const END_WITH_PARENT = `data:text/javascript,process.on("disconnect",()=>process.kill(process.pid,"SIGTERM"))`;
+
+/**
+ * wrangler would refuse a `.dev.vars` in UTF-16, and cut a token at a `#`. So it is given this empty file instead, and
+ * takes the settings that its configuration names from its environment.
+ */
+const NO_SETTINGS = join(".wrangler", "empty.env");
 
 function environment(folder: string): NodeJS.ProcessEnv {
   return {
@@ -20,6 +29,7 @@ function environment(folder: string): NodeJS.ProcessEnv {
     // These two would keep link URLs on disk, or show the database to anyone on this machine with no token.
     X_LOCAL_EXPLORER: "false",
     X_LOCAL_OBSERVABILITY: "false",
+    CLOUDFLARE_LOAD_DEV_VARS_FROM_DOT_ENV: "true",
     // Otherwise a refusal waits until the whole body has been sent.
     WRANGLER_DISABLE_REQUEST_BODY_DRAINING: "true",
     // Servers on other folders have the same name, and must not be taken for this one.
@@ -39,8 +49,11 @@ export async function requireFreePort(port: number): Promise<void> {
 }
 
 export function writeConfig(folder: string, config: WranglerConfig): void {
+  const secrets = { required: Object.keys(readSettingsFile(settingsPath(folder))) };
   // With a cron, wrangler warns that it will not fire it.
-  const local = { ...config, triggers: undefined };
+  const local = { ...config, vars: { ...PAID_SETTINGS, ...(config.vars as object) }, secrets, triggers: undefined };
+  mkdirSync(join(folder, ".wrangler"), { recursive: true });
+  writeFileSync(join(folder, NO_SETTINGS), "");
   writeFileSync(join(folder, "wrangler.json"), `${JSON.stringify(local, null, 2)}\n`);
   // What a killed server left of its bundles.
   rmSync(join(folder, ".wrangler", "tmp"), { recursive: true, force: true });
@@ -83,12 +96,12 @@ export interface DevServer {
 export function startDevServer(folder: string, port: number, inspectorPort = 0): DevServer {
   const args = ["dev", "--config", "wrangler.json", "--ip", LOOPBACK, "--port", String(port), "--log-level", "warn"];
   args.push("--inspector-ip", LOOPBACK, "--inspector-port", String(inspectorPort));
-  args.push("--show-interactive-dev-session=false");
-  const child = spawnWrangler(
-    args,
-    { cwd: folder, env: environment(folder), stdio: ["ignore", "pipe", "pipe", "ipc"] },
-    ["--import", END_WITH_PARENT],
-  );
+  args.push("--show-interactive-dev-session=false", "--env-file", NO_SETTINGS);
+  const env = { ...environment(folder), ...readSettingsFile(settingsPath(folder)) };
+  const child = spawnWrangler(args, { cwd: folder, env, stdio: ["ignore", "pipe", "pipe", "ipc"] }, [
+    "--import",
+    END_WITH_PARENT,
+  ]);
   for (const input of [child.stdout, child.stderr]) {
     if (input)
       createInterface({ input }).on("line", (line) => {
