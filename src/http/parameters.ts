@@ -1,3 +1,4 @@
+import { Buffer } from "node:buffer";
 import { decodeExtended } from "content-disposition";
 
 /**
@@ -21,8 +22,32 @@ export function parametersOf(header: string): Map<string, string> {
   return parameters;
 }
 
+const ENCODED_WORD = /=\?([\w-]+)(?:\*[\w-]+)?\?([BQ])\?([!->@-~]*)\?=/gi;
+
+function bytesOfWord([, , encoding = "", text = ""]: RegExpExecArray): Buffer {
+  if (encoding.toUpperCase() === "B") return Buffer.from(text, "base64");
+  const escaped = (_: string, hex: string) => String.fromCharCode(Number.parseInt(hex, 16));
+  return Buffer.from(text.replaceAll("_", " ").replace(/=([0-9a-f]{2})/gi, escaped), "latin1");
+}
+
+/** .NET writes a name that is not ASCII as mail does, in the encoded words of RFC 2047. Undefined if it is not that. */
+function decodeWords(text: string): string | undefined {
+  const words = [...text.matchAll(ENCODED_WORD)];
+  if (words.length === 0 || text.replace(ENCODED_WORD, "").trim() !== "") return undefined;
+  try {
+    // Joined first, since a long name may be cut into words in the middle of a character.
+    return new TextDecoder(words[0]?.[1], { fatal: true }).decode(Buffer.concat(words.map(bytesOfWord)));
+  } catch {
+    return undefined;
+  }
+}
+
+function plainFilename(text: string | undefined): string | undefined {
+  return text && (decodeWords(text) ?? text.replaceAll("%22", '"'));
+}
+
 /** The name as the user sees it, with no folders. Undefined when the part has no filename at all. */
 export function filenameOf(parameters: Map<string, string>): string | undefined {
-  const path = decodeExtended(parameters.get("filename*") ?? "") ?? parameters.get("filename")?.replaceAll("%22", '"');
+  const path = decodeExtended(parameters.get("filename*") ?? "") ?? plainFilename(parameters.get("filename"));
   return path?.slice(Math.max(path.lastIndexOf("/"), path.lastIndexOf("\\")) + 1);
 }

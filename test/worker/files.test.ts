@@ -31,7 +31,7 @@ describe("uploads", () => {
 
   test.each([
     ["a.mkv", undefined, "video/x-matroska"],
-    ["a.flac", "application/octet-stream", "audio/x-flac"],
+    ["a.flac", "application/octet-stream", "audio/flac"],
     ["a.PNG", "application/x-www-form-urlencoded", "image/png"],
     ["a.png", "Text/Plain; charset=latin1", "text/plain; charset=latin1"],
     ["png", undefined, "application/octet-stream"],

@@ -52,6 +52,14 @@ describe("accepted, whole and a byte at a time", () => {
     ['; filename="e\u0301.txt"', "\u00e9.txt"],
     ['; filename="C:\\Users\\sam\\a.pdf"', "a.pdf"],
     ['; filename="../../a.pdf"', "a.pdf"],
+    ['; filename="=?utf-8?B?UsOpc3Vtw6kucGRm?="', "Résumé.pdf"],
+    ['; filename="=?utf-8?B?w6k/w6k/w6k/LnR4dA==?="', "é?é?é?.txt"],
+    ['; filename="=?utf-8?B?QzpcZG9jc1zDqS50eHQ=?="', "é.txt"],
+    ['; filename="=?UTF-8?b?S8M=?=\r\n =?UTF-8?b?tmxu?="', "Köln"],
+    ["; filename==?iso-8859-1?Q?K=F6ln_1.txt?=", "Köln 1.txt"],
+    ['; filename="=?utf-8?Q?=FF?="', "=?utf-8?Q?=FF?="],
+    ['; filename="=?no-such?B?YQ==?="', "=?no-such?B?YQ==?="],
+    ['; filename="on =?utf-8?B?YQ==?=.txt"', "on =?utf-8?B?YQ==?=.txt"],
     ["", "file"],
   ])("the name in %s", (parameters, name) => expectStored(formOf(CONTENT, parameters), { name }));
 

@@ -5,6 +5,7 @@ import { randomHex } from "../../store/encoding.ts";
 import { findFileToRead } from "../../store/files/files.ts";
 import type { Store } from "../../store/store.ts";
 import { startBody, UNCOMPRESSED } from "../streaming.ts";
+import { mendingCharset } from "./charset.ts";
 import { isNotModified, rangeApplies, requirePreconditions, validatorsOf } from "./conditions.ts";
 import { presentationOf } from "./presentation.ts";
 import { contentRange, likelyRange, rangesIn } from "./ranges.ts";
@@ -68,6 +69,7 @@ export async function download(
   headers.set("Content-Length", String(sizeBytes));
   if (head) return new Response(null, { headers });
 
-  const body = await startBody(render(layout, new ContentReader(store, keys, extents)), sizeBytes, { fileId });
+  const content = render(layout, new ContentReader(store, keys, extents));
+  const body = await startBody(ranges ? content : mendingCharset(content, headers), sizeBytes, { fileId });
   return new Response(body, { status: ranges ? 206 : 200, headers });
 }
