@@ -12,7 +12,7 @@ in --out is replaced. The exit status is 1 unless every file was recovered.
 
 Examples:
   export "$(grep ^MASTER_KEYS= .seekvault/.dev.vars)"
-  seekvault recover --data .seekvault --out restored
+  seekvault recover --data .seekvault --tree --out restored
   seekvault recover --catalog catalog.sql --objects objects --out restored`;
 
 function parseIds(text: string, earlier: number[] = []): number[] {
@@ -33,6 +33,10 @@ export function addRecover(program: Command): void {
     .option("--objects <folder>", "a copy of the bucket")
     .requiredOption("--out <folder>", "where to write the files")
     .option("--only <ids>", "just these files, such as 3,17", parseIds)
+    .option("--tree", "write each owner's folders, not one flat list")
+    .option("--versions", "also write the earlier versions of files")
+    .option("--trash", "also write the files in the trash")
+    .option("--salvage", "save the sound parts of a damaged file, with zeros for the rest")
     .option("--key-file <file>", "read the key from a file, not SEEKVAULT_KEY")
     .option("--passphrase-file <file>", "read the passphrase from a file, not SEEKVAULT_PASSPHRASE")
     .action(recover);

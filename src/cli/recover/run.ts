@@ -1,21 +1,19 @@
 import { statSync } from "node:fs";
-import { basename, join } from "node:path";
-import { formatBytes } from "../../client/units.ts";
+import { join } from "node:path";
 import { Keyring } from "../../store/content/keyring.ts";
-import { print, reportFailure } from "../report.ts";
 import { fileError } from "../terminal/file-error.ts";
 import { withScratchFolder } from "../terminal/scratch.ts";
 import { readKey, readPassphrase, type SecretOptions } from "../terminal/secrets.ts";
 import { OutFolder } from "./out-folder.ts";
-import { type Recovery, type Report, recoverFiles } from "./recover.ts";
+import { printReport } from "./print-report.ts";
+import { type Choices, type Recovery, recoverFiles } from "./recover.ts";
 import { Sources } from "./source.ts";
 
-export interface RecoverOptions extends SecretOptions {
+export interface RecoverOptions extends SecretOptions, Choices {
   /** The store's folder, or with `catalog` the folder of its objects. */
   folder: string;
   catalog?: string;
   out: string;
-  only?: number[];
 }
 
 function requireFolder(path: string): void {
@@ -42,25 +40,8 @@ async function readSecrets(options: RecoverOptions): Promise<Recovery["secrets"]
   };
 }
 
-function printReport(report: Report, out: string): Promise<void> {
-  const { recovered, failed, openUploads, problems } = report;
-  const label = ({ fileId, name }: { fileId: number; name: string | null }) =>
-    name === null ? `file ${fileId}` : `file ${fileId} ${JSON.stringify(name)}`;
-  for (const file of failed) reportFailure(Object.assign(new Error(file.detail), { code: file.code }), label(file));
-  for (const problem of problems) reportFailure(new Error(`files may be missing: ${problem}; try another backup`));
-
-  const renamed = recovered.filter((file) => basename(file.path) !== file.name);
-  const size = formatBytes(recovered.reduce((sum, file) => sum + file.size, 0));
-  const total = recovered.length + failed.length;
-  return print(report, [
-    ...renamed.map((file) => `Saved ${label(file)} as ${JSON.stringify(basename(file.path))}.`),
-    `Recovered ${recovered.length} of ${total} file${total === 1 ? "" : "s"}, ${size}, into ${out}.`,
-    ...(openUploads > 0 ? [`Unfinished uploads, which are left out: ${openUploads}.`] : []),
-  ]);
-}
-
 export async function runRecover(options: RecoverOptions): Promise<void> {
-  const { folder, catalog, only } = options;
+  const { folder, catalog } = options;
   requireFolder(folder);
   const keyring = await readKeyring(options);
   const secrets = await readSecrets(options);
@@ -68,10 +49,10 @@ export async function runRecover(options: RecoverOptions): Promise<void> {
     const sources = new Sources(scratch);
     try {
       const source = catalog === undefined ? sources.local(folder) : await sources.backup(catalog, folder);
-      return await recoverFiles({ source, keyring, secrets, only, out: new OutFolder(options.out, folder) });
+      return await recoverFiles({ ...options, source, keyring, secrets, out: new OutFolder(options.out, folder) });
     } finally {
       sources.close();
     }
   });
-  await printReport(report, options.out);
+  await printReport(report, options);
 }
