@@ -55,6 +55,8 @@ CREATE TABLE trash (
   id TEXT PRIMARY KEY,
   owner TEXT NOT NULL,
   path TEXT NOT NULL,
+  -- The ids of the folders that it lay in, between spaces.
+  within TEXT NOT NULL,
   size INTEGER NOT NULL,
   deleted_at INTEGER NOT NULL
 ) WITHOUT ROWID;
@@ -91,3 +93,6 @@ ALTER TABLE uploads ADD COLUMN made_by TEXT;
 ALTER TABLE uploads ADD COLUMN folder_id TEXT;
 
 ALTER TABLE tokens ADD COLUMN folder_id TEXT;
+
+-- The proof of each recent commit that leaves no other, such as a move. Ids rise with time.
+CREATE TABLE receipts (id TEXT PRIMARY KEY) WITHOUT ROWID;

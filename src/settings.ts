@@ -11,6 +11,7 @@ export interface SeekvaultBindings {
   LOCAL_OPEN?: string | boolean;
   CORS_ORIGINS?: string;
   MAX_FILE_BYTES?: string | number;
+  KEEP_DAYS?: string | number;
   SWEEP_GRACE_SECONDS?: string | number;
   MAX_DATABASE_BYTES?: string | number;
   MAX_DATABASE_CALLS?: string | number;
@@ -23,6 +24,7 @@ export interface Settings {
   localOpen: boolean;
   corsOrigins: string[];
   maxFileBytes: number;
+  keepDays: number;
   graceSeconds: number;
   maxDatabaseBytes: number | undefined;
   maxDatabaseCalls: number;
@@ -91,6 +93,7 @@ export async function readSettings(bindings: SeekvaultBindings): Promise<Setting
     localOpen: String(bindings.LOCAL_OPEN) === "true",
     corsOrigins: (bindings.CORS_ORIGINS?.match(/[^\s,]+/g) ?? []).map(originOf),
     maxFileBytes: wholeNumber("MAX_FILE_BYTES", bindings.MAX_FILE_BYTES, 1024 ** 4),
+    keepDays: wholeNumber("KEEP_DAYS", bindings.KEEP_DAYS, 30),
     graceSeconds: wholeNumber("SWEEP_GRACE_SECONDS", bindings.SWEEP_GRACE_SECONDS, 24 * 3600),
     maxDatabaseBytes: wholeNumber("MAX_DATABASE_BYTES", bindings.MAX_DATABASE_BYTES, 0) || undefined,
     maxDatabaseCalls: databaseCallsOf(bindings.MAX_DATABASE_CALLS),

@@ -1,10 +1,15 @@
 import * as z from "zod";
 import { bytes, count, label, lifeSeconds, model, time } from "./fields.ts";
 
-export const Scope = z.enum(["read", "write", "delete", "share"]);
+export const Scope = z
+  .enum(["read", "write", "delete", "share", "add"])
+  .describe(
+    "`write` can also replace, rename and protect any of the owner's files. `add` can only make new files and append to those; `write` includes it.",
+  );
 export type Scope = z.infer<typeof Scope>;
 
 const scopes = z.array(Scope);
+const maxBytes = count.nullable().describe("The owner's quota, or null for none.");
 
 /** Who the server takes the caller for. */
 export const Identity = model(
@@ -15,6 +20,10 @@ export const Identity = model(
     owner: z.string(),
     scopes,
     maxFileSize: bytes,
+    folder: z.string().nullable().describe("The folder that the token is held to, where that is now."),
+    usedBytes: count.describe("The owner's files, versions, trash and open uploads together."),
+    maxBytes,
+    keepDays: count.describe("How long versions and the trash are kept."),
   }),
 );
 export type Identity = z.infer<typeof Identity>;
@@ -25,6 +34,11 @@ export const TokenRequest = z.strictObject({
   scopes: scopes.min(1),
   expiresIn: lifeSeconds.optional().describe("Seconds. Without it the token lasts until it is revoked."),
   maxFileSize: count.optional().describe("Bytes."),
+  folder: z
+    .string()
+    .min(1)
+    .optional()
+    .describe("The token sees and changes nothing outside it. It is made if it is missing."),
 });
 export type TokenRequest = z.infer<typeof TokenRequest>;
 
@@ -36,6 +50,7 @@ export const TokenInfo = model(
     owner: z.string().describe("Whose files it sees."),
     scopes,
     maxFileSize: count.nullable().describe("Bytes, or null for the server's limit."),
+    folder: z.string().nullable().describe("Null for the whole tree, and empty while the folder is deleted."),
     createdAt: time,
     expiresAt: time.nullable(),
   }),
@@ -59,3 +74,8 @@ export const Ticket = model(
   }),
 );
 export type Ticket = z.infer<typeof Ticket>;
+
+export const Usage = model("Usage", z.object({ owner: z.string(), usedBytes: count, maxBytes }));
+export type Usage = z.infer<typeof Usage>;
+
+export const QuotaRequest = z.strictObject({ maxBytes });

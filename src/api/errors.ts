@@ -16,9 +16,12 @@ export const ErrorCode = z
     "method_not_allowed",
     "offset_mismatch",
     "conflict",
+    "path_taken",
+    "locked",
     "precondition_failed",
     "file_too_large",
     "body_too_large",
+    "operation_too_large",
     "unsupported_media_type",
     "range_not_satisfiable",
     "too_many_guesses",
@@ -30,6 +33,7 @@ export const ErrorCode = z
     "storage_unavailable",
     "storage_refused",
     "busy",
+    "quota_exceeded",
   ])
   .describe("Stable, so programs can rely on it.");
 export type ErrorCode = z.infer<typeof ErrorCode>;

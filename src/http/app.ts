@@ -3,11 +3,12 @@ import type { Settings } from "../settings.ts";
 import { VaultError } from "../store/errors.ts";
 import type { Store } from "../store/store.ts";
 import { admit, challengesFor } from "./auth.ts";
+import type { Front } from "./front.ts";
 import { queryOf, readJson, validate } from "./input.ts";
 import { linger } from "./linger.ts";
 import { logFailure, problemResponse } from "./problems.ts";
 import { API, noContent, type Route } from "./route.ts";
-import { ROUTES } from "./routes.ts";
+import { FRONTS, ROUTES } from "./routes.ts";
 import { addCorsHeaders, isPreflight } from "./sites.ts";
 import { addTusHeaders, requireTusVersion } from "./tus.ts";
 
@@ -50,45 +51,60 @@ async function run(c: Context, route: Route, settings: Settings, whole: Store): 
 }
 
 /** Answers any request to a path that has these routes. */
-async function answer(c: Context, routes: readonly Route[], open: Open): Promise<Response> {
+function frontOf(routes: readonly Route[]): Omit<Front, "claims"> {
+  const finished = (response: Response) => {
+    if (response.status === 405) response.headers.set("Allow", methodsOf(routes));
+    if (routes[0]?.tus) addTusHeaders(response);
+    return response;
+  };
+  return {
+    name: routes[0]?.path,
+    async answer(c, settings, whole) {
+      const route = pick(c.req.raw, routes);
+      if (route) return finished(await run(c, route, settings, whole));
+      if (isPreflight(c.req.raw)) return finished(noContent());
+      if (routes.length > 0) throw new VaultError("method_not_allowed", `This path takes ${methodsOf(routes)}`);
+      throw new VaultError("not_found", "There is no such route; /openapi.json lists them");
+    },
+    failure: (_, error) => finished(problemResponse(error)),
+  };
+}
+
+async function answer(c: Context, front: Omit<Front, "claims">, open: Open): Promise<Response> {
   const request = c.req.raw;
-  const route = pick(request, routes);
   let corsOrigins: string[] = [];
   let response: Response;
   try {
     const { settings, store } = await open(c);
     corsOrigins = settings.corsOrigins;
-    if (route) response = await run(c, route, settings, store);
-    else if (isPreflight(request)) response = noContent();
-    else if (routes.length > 0) throw new VaultError("method_not_allowed", `This path takes ${methodsOf(routes)}`);
-    else throw new VaultError("not_found", "There is no such route; /openapi.json lists them");
+    response = await front.answer(c, settings, store);
   } catch (error) {
-    logFailure({ method: request.method, route: routes[0]?.path }, error);
-    response = problemResponse(error);
+    logFailure({ method: request.method, route: front.name }, error);
+    response = await front.failure(c, error);
   }
 
   const { headers, status } = response;
-  if (status === 401) headers.set("WWW-Authenticate", challengesFor(request, corsOrigins));
-  if (status === 405) headers.set("Allow", methodsOf(routes));
-  if (routes[0]?.tus) addTusHeaders(response);
+  if (status === 401 && !headers.has("WWW-Authenticate"))
+    headers.set("WWW-Authenticate", challengesFor(request, corsOrigins));
   for (const [name, value] of Object.entries(DEFAULT_HEADERS)) if (!headers.has(name)) headers.set(name, value);
   addCorsHeaders(headers, request, corsOrigins);
   return linger(request, response);
 }
 
-/** It adds no middleware and claims only its own paths, so mounting it leaves the host app's routes alone. */
+/** It passes on whatever is not its own, so mounting it leaves the host app's routes alone. */
 export function createApp<Env extends object>(
   open: (c: Context<{ Bindings: Env }>) => ReturnType<Open>,
 ): Hono<{ Bindings: Env }> {
   const app = new Hono<{ Bindings: Env }>({ strict: false });
-  const handler = (routes: readonly Route[]) => (c: Context) => {
-    const answered = answer(c, routes, open);
+  const handler = (front: Omit<Front, "claims">) => (c: Context) => {
+    const answered = answer(c, front, open);
     // Without this the runtime stops a request dead when its client leaves, before it can keep or clean up anything.
     if (c.req.raw.body) c.executionCtx.waitUntil(answered);
     return answered;
   };
-  for (const [path, routes] of Map.groupBy(ROUTES, (route) => route.path)) app.all(path, handler(routes));
-  app.all(`${API}/*`, handler([]));
-  app.notFound(handler([]));
+  for (const front of FRONTS) app.all("*", (c, next) => (front.claims(c) ? handler(front)(c) : next()));
+  for (const [path, routes] of Map.groupBy(ROUTES, (route) => route.path)) app.all(path, handler(frontOf(routes)));
+  app.all(`${API}/*`, handler(frontOf([])));
+  app.notFound(handler(frontOf([])));
   return app;
 }

@@ -2,13 +2,16 @@ import { Buffer } from "node:buffer";
 import { timingSafeEqual } from "node:crypto";
 import type { Context } from "hono";
 import { getCookie } from "hono/cookie";
-import { Scope } from "../api/access.ts";
+import { label } from "../api/fields.ts";
+import type { Scope } from "../api/index.ts";
 import type { Settings } from "../settings.ts";
 import { findGrant } from "../store/access/links.ts";
-import { findToken } from "../store/access/tokens.ts";
+import { findToken, scopesOf, type TokenRow } from "../store/access/tokens.ts";
 import { hashSecret } from "../store/encoding.ts";
 import { VaultError } from "../store/errors.ts";
+import { folderGone, hasScope, lacksScope } from "../store/files/reach.ts";
 import { ADMIN_OWNER, type Store } from "../store/store.ts";
+import { queryOf, validate } from "./input.ts";
 import type { Caller, Route } from "./route.ts";
 import { madeByPage, siteOf } from "./sites.ts";
 
@@ -16,12 +19,21 @@ export const TICKET_COOKIE = "seekvault_ticket";
 const LOOPBACK_HOST = /^(localhost|127(\.\d{1,3}){3}|\[::1\])(:\d+)?$/i;
 
 /** No owner's name is empty, so this caller has no files. */
-const NOBODY: Caller = { id: "", admin: false, open: false, owner: "", scopes: [], maxFileSize: 0 };
+const NOBODY: Caller = { id: "", admin: false, open: false, owner: "", scopes: [], maxFileSize: 0, folder: null };
+const EVERY_SCOPE: Scope[] = ["read", "write", "delete", "share"];
 
 const unauthorized = (detail: string) => new VaultError("unauthorized", detail);
 
 function admin({ maxFileBytes }: Settings, open: boolean): Caller {
-  return { id: "admin", admin: true, open, owner: ADMIN_OWNER, scopes: [...Scope.options], maxFileSize: maxFileBytes };
+  return {
+    ...NOBODY,
+    id: "admin",
+    admin: true,
+    open,
+    owner: ADMIN_OWNER,
+    scopes: EVERY_SCOPE,
+    maxFileSize: maxFileBytes,
+  };
 }
 
 function tokenIn(authorization: string, request: Request, settings: Settings): string {
@@ -36,17 +48,25 @@ function tokenIn(authorization: string, request: Request, settings: Settings): s
   return pair.slice(pair.indexOf(":") + 1);
 }
 
+/** For a token whose secret has been checked. */
+export function callerOf(token: TokenRow, settings: Settings): Caller {
+  const { id, owner, folderId, folderPath } = token;
+  const expiresAt = token.expiresAt ?? undefined;
+  if (expiresAt !== undefined && expiresAt <= Date.now()) {
+    throw unauthorized(`The token expired at ${new Date(expiresAt).toISOString()}; ask the admin for a new one`);
+  }
+  if (folderId !== null && folderPath === null) throw folderGone();
+  const folder = folderId === null ? null : { id: folderId, path: folderPath ?? "" };
+  const maxFileSize = Math.min(settings.maxFileBytes, token.maxFileSize ?? Number.POSITIVE_INFINITY);
+  return { ...NOBODY, id, owner, scopes: scopesOf(token), maxFileSize, folder, expiresAt };
+}
+
 async function callerWithToken(token: string, settings: Settings, store: Store): Promise<Caller> {
   const [given, wanted] = [hashSecret(token), hashSecret(settings.adminToken)];
   if (timingSafeEqual(Buffer.from(given), Buffer.from(wanted))) return admin(settings, false);
   const found = await findToken(store, token);
   if (!found) throw unauthorized("The token is wrong or was revoked");
-  const expiresAt = found.expiresAt === null ? undefined : Date.parse(found.expiresAt);
-  if (expiresAt !== undefined && expiresAt <= Date.now()) {
-    throw unauthorized(`The token expired at ${found.expiresAt}; ask the admin for a new one`);
-  }
-  const maxFileSize = Math.min(settings.maxFileBytes, found.maxFileSize ?? Number.POSITIVE_INFINITY);
-  return { ...NOBODY, id: found.id, owner: found.owner, scopes: found.scopes, maxFileSize, expiresAt };
+  return callerOf(found, settings);
 }
 
 async function callerWithTicket(c: Context, settings: Settings, store: Store): Promise<Caller | undefined> {
@@ -55,13 +75,14 @@ async function callerWithTicket(c: Context, settings: Settings, store: Store): P
   return grant && String(grant.fileId) === c.req.param("fileId") ? { ...NOBODY, scopes: ["read"], grant } : undefined;
 }
 
-async function identify(c: Context, route: Route, settings: Settings, store: Store): Promise<Caller> {
+/** Who sent a request, by its token, or by a ticket where one will do. */
+export async function identify(c: Context, settings: Settings, store: Store, takesTicket = false): Promise<Caller> {
   const request = c.req.raw;
   const authorization = request.headers.get("Authorization");
   if (authorization !== null) return callerWithToken(tokenIn(authorization, request, settings), settings, store);
 
   if (siteOf(request, settings.corsOrigins) === "own") {
-    const ticketHolder = route.takesTicket && (await callerWithTicket(c, settings, store));
+    const ticketHolder = takesTicket && (await callerWithTicket(c, settings, store));
     if (ticketHolder) return ticketHolder;
     // The Host check stops a site that has pointed its own name at this machine.
     const { host } = new URL(request.url);
@@ -69,6 +90,13 @@ async function identify(c: Context, route: Route, settings: Settings, store: Sto
     if (settings.localOpen && loopback) return admin(settings, true);
   }
   throw unauthorized('This needs a token; send "Authorization: Bearer TOKEN"');
+}
+
+/** The store as the caller sees it. */
+export function storeFor(caller: Caller, whole: Store): Store {
+  const { id, scopes, folder, maxFileSize } = caller;
+  const owner = caller.admin || caller.grant ? null : caller.owner;
+  return { ...whole, owner, folder, actor: { id, scopes }, maxFileBytes: maxFileSize };
 }
 
 /** Holds a request to its route's `access`, and narrows the store to what the caller may see. No route goes round it. */
@@ -79,14 +107,22 @@ export async function admit(
   store: Store,
 ): Promise<{ caller: Caller; store: Store }> {
   const { access } = route;
-  const caller = access === "public" ? NOBODY : await identify(c, route, settings, store);
+  const caller = access === "public" ? NOBODY : await identify(c, settings, store, route.takesTicket);
   if (access === "admin" && !caller.admin) throw new VaultError("forbidden", "Only ADMIN_TOKEN may do this");
-  if (access !== "public" && access !== "token" && access !== "admin" && !caller.scopes.includes(access)) {
-    throw new VaultError("forbidden", `The token lacks the scope "${access}"`);
+  if (access !== "public" && access !== "token" && access !== "admin" && !hasScope(caller.scopes, access)) {
+    throw lacksScope(access);
   }
-  const owner = caller.admin || caller.grant ? null : caller.owner;
-  return { caller, store: { ...store, owner, maxFileBytes: caller.maxFileSize } };
+  const narrowed = storeFor(caller, store);
+  const chosen = hasOwnerChoice(route) ? queryOf(c.req.raw).owner : undefined;
+  if (!chosen || caller.grant) return { caller, store: narrowed };
+  const owner = validate(label, chosen, '"owner" in the query').normalize("NFC");
+  if (!caller.admin && owner !== caller.owner)
+    throw new VaultError("forbidden", "Only ADMIN_TOKEN may choose an owner");
+  return { caller, store: { ...narrowed, owner } };
 }
+
+/** Whether `?owner=` puts the admin into that owner's place. */
+export const hasOwnerChoice = ({ access }: Route) => access !== "public" && access !== "admin";
 
 /** wget sends nothing until it has seen Basic, but to a page's request Basic would open the browser's dialog. */
 export function challengesFor(request: Request, corsOrigins: readonly string[]): string {

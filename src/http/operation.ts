@@ -79,4 +79,31 @@ export const WRITE_ERRORS: ErrorCode[] = [
   "file_too_large",
   "unsupported_media_type",
   "busy",
+  "quota_exceeded",
+];
+
+export const BARE_BYTES: Content = { "application/octet-stream": { schema: BYTES }, "*/*": { schema: BYTES } };
+
+export const NEXT_LINK: HeaderSet = { Link: header('`<PATH>; rel="next"`, if there may be more.') };
+
+export const CONDITION_HEADERS: HeaderSet = {
+  "If-Match": header("412 unless the file has one of these entity tags. It is decided inside the commit."),
+  "If-None-Match": header("412 if it has one of these. With `*`, 412 if it exists."),
+  "If-Unmodified-Since": header("412 if the file has changed since this date."),
+};
+
+export const PLACING_HEADERS = {
+  "File-Path": header("A path, percent-encoded. The upload then acts as a `PUT` of that path, conditions included."),
+  "File-Modified-At": header("The file's time, in ISO 8601."),
+};
+
+/** What can keep a content from becoming a file. */
+export const LANDING_ERRORS: ErrorCode[] = [
+  ...WRITE_ERRORS,
+  ...UNLOCK_ERRORS,
+  "invalid_name",
+  "conflict",
+  "path_taken",
+  "precondition_failed",
+  "locked",
 ];

@@ -16,11 +16,14 @@ export const PROBLEMS: Record<ErrorCode, { status: number; title: string }> = {
   method_not_allowed: { status: 405, title: "Wrong method" },
   offset_mismatch: { status: 409, title: "The offset is not the current size" },
   conflict: { status: 409, title: "The request conflicts with the current state" },
+  path_taken: { status: 409, title: "Something is at that path already" },
   precondition_failed: { status: 412, title: "A precondition failed" },
   file_too_large: { status: 413, title: "The file is too large" },
   body_too_large: { status: 413, title: "The body is too large" },
+  operation_too_large: { status: 413, title: "That is too much for one request" },
   unsupported_media_type: { status: 415, title: "The body's type or encoding is not supported" },
   range_not_satisfiable: { status: 416, title: "The range cannot be served" },
+  locked: { status: 423, title: "It is locked" },
   too_many_guesses: { status: 429, title: "Too many wrong passphrases" },
   checksum_mismatch: { status: 460, title: "The body does not match its checksum" },
   file_corrupt: { status: 500, title: "The file is damaged" },
@@ -30,6 +33,7 @@ export const PROBLEMS: Record<ErrorCode, { status: number; title: string }> = {
   storage_unavailable: { status: 503, title: "Storage is unavailable" },
   storage_refused: { status: 503, title: "A limit or a rule at Cloudflare stands in the way" },
   busy: { status: 503, title: "The server is busy" },
+  quota_exceeded: { status: 507, title: "The quota is used up" },
 };
 
 function asVaultError(error: unknown): VaultError {

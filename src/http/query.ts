@@ -1,5 +1,7 @@
 /** What the fields of a query are made of. */
+import type { Context } from "hono";
 import * as z from "zod";
+import { addressOf } from "./address.ts";
 
 export const MAX_PAGE_ENTRIES = 1000;
 
@@ -16,3 +18,29 @@ export function wholeNumber(min: number, max = Number.MAX_SAFE_INTEGER) {
 /** A form sends the fields it has no value for as empty. */
 export const unlessEmpty = <Output>(schema: z.ZodType<Output, string>) =>
   z.preprocess((value) => value || undefined, schema.optional()).optional();
+
+/** On by its name alone, as in `?recursive`. */
+export const flag = (description: string) =>
+  z
+    .string()
+    .optional()
+    .transform((text) => text !== undefined && !["false", "0"].includes(text))
+    .pipe(z.boolean())
+    .optional()
+    .describe(description);
+
+export const INLINE = flag("Display it in the browser, if it is of a type that cannot run.");
+
+/** The header that leads to a list's next page, if there may be one. `query` holds fields to write afresh. */
+export function nextLink(
+  c: Context,
+  after: string | number | undefined,
+  query: Record<string, string | undefined> = {},
+): HeadersInit {
+  if (after === undefined) return {};
+  const next = addressOf(c);
+  for (const [name, value] of Object.entries({ after: String(after), ...query })) {
+    if (value !== undefined) next.searchParams.set(name, value);
+  }
+  return { Link: `<${next.pathname}${next.search}>; rel="next"` };
+}

@@ -10,9 +10,10 @@ import type { Operation } from "./operation.ts";
 
 export const API = "/file-storage";
 
-export interface Caller extends Identity {
+export interface Caller extends Pick<Identity, "admin" | "open" | "owner" | "scopes" | "maxFileSize"> {
   /** The token's id, or "admin". */
   id: string;
+  folder: Store["folder"];
   /** When the token ends, if it does. */
   expiresAt?: number;
   /** Set when a ticket let the request in. */

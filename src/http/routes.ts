@@ -1,13 +1,17 @@
 import { adminRoutes } from "./api/admin.ts";
 import { fileRoutes } from "./api/files.ts";
 import { healthRoutes } from "./api/health.ts";
+import { historyRoutes } from "./api/history.ts";
 import { linkRoutes } from "./api/links.ts";
 import { listRoutes } from "./api/list.ts";
 import { openApiRoutes } from "./api/openapi.ts";
 import { pageRoutes } from "./api/page.ts";
+import { pathRoutes } from "./api/paths.ts";
+import { quotaRoutes } from "./api/quotas.ts";
 import { sessionRoutes } from "./api/session.ts";
 import { tokenRoutes } from "./api/tokens.ts";
 import { uploadRoutes } from "./api/uploads.ts";
+import type { Front } from "./front.ts";
 import { followRoutes } from "./links/follow.ts";
 import type { Route, Section } from "./route.ts";
 
@@ -17,6 +21,12 @@ export const SECTIONS: readonly Section[] = [
     name: "Files",
     description: "A file appears only when it is complete, and its content comes back byte for byte.",
     routes: [...fileRoutes, ...listRoutes],
+  },
+  {
+    name: "Folders",
+    description:
+      "Every file has a path, unique among its owner's. What is replaced or deleted by path can be brought back.",
+    routes: [...pathRoutes, ...historyRoutes],
   },
   {
     name: "Resumable uploads",
@@ -35,7 +45,7 @@ export const SECTIONS: readonly Section[] = [
     description:
       "`ADMIN_TOKEN` may do everything. Any other token has scopes, and sees only its owner's files: " +
       "another owner's answer 404.",
-    routes: [...sessionRoutes, ...tokenRoutes],
+    routes: [...sessionRoutes, ...tokenRoutes, ...quotaRoutes],
   },
   {
     name: "Upkeep",
@@ -48,5 +58,8 @@ export const SECTIONS: readonly Section[] = [
     routes: [...healthRoutes, ...openApiRoutes(() => SECTIONS), ...pageRoutes],
   },
 ];
+
+/** Asked in turn, before the routes. */
+export const FRONTS: readonly Front[] = [];
 
 export const ROUTES: readonly Route[] = SECTIONS.flatMap((section) => section.routes);

@@ -2,6 +2,7 @@
 
 const EXPOSED_HEADERS = [
   "Accept-Ranges, Allow, Content-Disposition, Content-Length, Content-Range, ETag, File-Id, Link, Location, Retry-After",
+  "Trash-Id",
   "Tus-Checksum-Algorithm, Tus-Extension, Tus-Max-Size, Tus-Resumable, Tus-Version, Upload-Concat",
   "Upload-Defer-Length, Upload-Expires, Upload-Length, Upload-Metadata, Upload-Offset, WWW-Authenticate",
 ].join(", ");

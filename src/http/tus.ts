@@ -1,10 +1,12 @@
 /** The headers of tus 1.0.0: https://tus.io/protocols/resumable-upload */
+
 import { parseBase64 } from "../store/encoding.ts";
 import { VaultError } from "../store/errors.ts";
-import { essenceOf, type Label, labelOf } from "../store/files/labels.ts";
+import { essenceOf, type Label } from "../store/files/labels.ts";
 import { isPart, type Upload } from "../store/uploads/uploads.ts";
 import { type Digest, parseDigest } from "./body.ts";
 import { decodeText } from "./input.ts";
+import { labelAt } from "./placing.ts";
 
 const VERSION = "1.0.0";
 const BODY_TYPE = "application/offset+octet-stream";
@@ -62,7 +64,7 @@ function keptHeader({ headers }: Request, name: string): string | null {
   throw refuse(`${name} must be ASCII, of at most ${MAX_KEPT_HEADER_LENGTH} characters`);
 }
 
-export function metadataOf(request: Request): Label & { metadata: string | null } {
+export function metadataOf(request: Request, path?: string): Label & { metadata: string | null } {
   const metadata = keptHeader(request, "Upload-Metadata");
   const values = new Map<string, Uint8Array>();
   for (const [index, pair] of (metadata?.split(",") ?? []).entries()) {
@@ -77,7 +79,7 @@ export function metadataOf(request: Request): Label & { metadata: string | null 
   const text = (key: string) => decodeText(values.get(key) ?? new Uint8Array());
   // Uppy sends both keys of each pair, and fills one it has no value for with the word itself.
   const type = [text("filetype"), text("type")].find((value) => value && value !== "null" && value !== "undefined");
-  return { ...labelOf(text("filename") || text("name"), type), metadata };
+  return { ...labelAt(path, text("filename") || text("name"), type), metadata };
 }
 
 /** `parts` are the ids of the uploads to join, when the request asks for that. */

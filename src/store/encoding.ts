@@ -25,3 +25,11 @@ export function randomHex(byteCount: number): string {
 export function hashSecret(secret: string): string {
   return createHash("sha256").update(secret).digest("base64");
 }
+
+let lastId = { time: 0, count: 0 };
+
+/** An id that sorts by the time it was made, and within a millisecond by the order in this isolate. */
+export function timeOrderedId(time = Date.now()): string {
+  lastId = { time, count: time === lastId.time ? (lastId.count + 1) % 0x10000 : 0 };
+  return time.toString(16).padStart(12, "0") + lastId.count.toString(16).padStart(4, "0") + randomHex(6);
+}

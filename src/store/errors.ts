@@ -24,6 +24,11 @@ export function hasCode(error: unknown, ...codes: ErrorCode[]): error is VaultEr
   return error instanceof VaultError && codes.includes(error.code);
 }
 
+/** For work that the request can do without. A fault in the code is still thrown. */
+export function unlessVaultError(error: unknown): void {
+  if (!(error instanceof VaultError)) throw error;
+}
+
 export function storageFault(what: string, cause?: unknown): VaultError {
   return new VaultError("storage_unavailable", `${what}; try again`, { cause, retryAfterSeconds: 1 });
 }

@@ -1,3 +1,4 @@
+import type { Scope } from "../api/index.ts";
 import type { Keyring } from "./content/keyring.ts";
 import type { Bucket } from "./platform/bucket.ts";
 import type { Database } from "./platform/database.ts";
@@ -12,7 +13,15 @@ export interface Store {
   keyring: Keyring;
   /** Whose files and uploads exist for this request. Null is the admin, who sees everyone's. */
   owner: string | null;
+  /** The folder that the request is held to, if any. */
+  folder: { id: string; path: string } | null;
+  /** The token or link that acts, by its id, or the admin. */
+  actor: { id: string; scopes: readonly Scope[] };
+  /** The WebDAV locks that the request has named. */
+  lockTokens: readonly string[];
   maxFileBytes: number;
+  /** How long versions and the trash are kept. */
+  keepMs: number;
   graceSeconds: number;
   maxDatabaseCalls: number;
   /** Lets work that nobody waits for run on after the response. */
@@ -28,8 +37,8 @@ export interface ReadableStore {
 }
 
 /** The owner check. Files and uploads are only ever looked up through it. */
-export function visibleTo(store: Pick<Store, "owner">): Sql {
-  return store.owner === null ? sql`TRUE` : sql`owner = ${store.owner}`;
+export function visibleTo(store: Pick<Store, "owner">, column = sql`owner`): Sql {
+  return store.owner === null ? sql`TRUE` : sql`${column} = ${store.owner}`;
 }
 
 /**

@@ -3,6 +3,7 @@ import { ROUTES } from "../../src/http/routes.ts";
 import { base64, noise, streamOf } from "./support/bytes.ts";
 import { FORM, formOf } from "./support/form.ts";
 import { allRows } from "./support/snapshot.ts";
+import { put, trash } from "./support/tree.ts";
 import { begin, create, join, patch, sendPart, TUS_BODY } from "./support/tus.ts";
 import { ADMIN_TOKEN, HOUR_MS, ok, refused, useVault, vault } from "./support/vault.ts";
 
@@ -12,7 +13,7 @@ const SCOPES = ["read", "write", "delete", "share"];
 
 /** Who may call each route, written out here so that a new route or a loosened one fails. Then what it is sent. */
 const RULES = {
-  uploadFile: ["write", { body: "x" }],
+  uploadFile: ["add", { body: "x" }],
   listFiles: ["read"],
   downloadFile: ["read"],
   getFile: ["read"],
@@ -20,10 +21,23 @@ const RULES = {
   appendToFile: ["write", { body: "x" }],
   protectFile: ["write", { json: { key: base64(noise(32)) } }],
   deleteFile: ["delete"],
-  createUpload: ["write", { headers: { "Upload-Length": "5" } }],
+  createUpload: ["add", { headers: { "Upload-Length": "5" } }],
   getUpload: ["write"],
   writeToUpload: ["write", { body: "x", headers: { ...TUS_BODY, "Upload-Offset": "0" } }],
   terminateUpload: ["write"],
+  readPath: ["read"],
+  writePath: ["write", { body: "x" }],
+  trashPath: ["delete"],
+  move: ["write", { json: { from: "a.bin", to: "b.bin" } }],
+  copy: ["write read", { json: { from: "a.bin", to: "b.bin" } }],
+  listVersions: ["read"],
+  restoreVersion: ["write"],
+  listTrash: ["read"],
+  restoreFromTrash: ["write"],
+  purgeFromTrash: ["delete"],
+  emptyTrash: ["delete"],
+  listOwners: ["admin"],
+  setQuota: ["admin", { json: { maxBytes: 5 } }],
   createLink: ["share"],
   listLinks: ["share"],
   revokeLink: ["share"],
@@ -51,12 +65,26 @@ test.each(ROUTES)("$method $path lets in only whom it should", async ({ id, meth
   expect(RULES, "a new route needs a rule").toHaveProperty(id);
   const [access, request = {}] = RULES[id];
   const ann = await vault.token();
-  const { fileId } = await vault.upload("Ann's", ann);
+  const { fileId } = await vault.upload("Ann's", { token: ann.token });
+  await put("a.bin", "Ann's next", ann);
+  await put("old.bin", "old", ann);
+  const trashId = await trash("old.bin", ann);
   const link = await vault.json("POST", `/file/${fileId}/links`, ann, 201);
   const [secret, name] = link.url.split("/").slice(-2);
   const uploadId = (await begin(5, ann)).split("/").at(-1);
-  const values = { fileId, uploadId, secret, name, linkId: link.id, tokenId: ann.id, asset: "icon.svg" };
-  const url = `/${path.replace(/:(\w+)/g, (_, parameter) => values[parameter])}`;
+  const values = {
+    fileId,
+    uploadId,
+    secret,
+    name,
+    linkId: link.id,
+    tokenId: ann.id,
+    asset: "icon.svg",
+    trashId,
+    version: 1,
+    owner: "ann",
+  };
+  const url = `/${path.replace("*", "a.bin").replace(/:(\w+)/g, (_, parameter) => values[parameter])}`;
   const headers = { "Tus-Resumable": "1.0.0", ...request.headers };
   const statusFor = async (token) => (await vault.fetch(method, url, { ...request, headers, token })).status;
   if (access === "public") return expect(await statusFor(null)).toBeLessThan(300);
@@ -75,11 +103,20 @@ test.each(ROUTES)("$method $path lets in only whom it should", async ({ id, meth
   ];
   const turnedAway = invalid.map((token) => [token, 401]);
   if (access !== "token") {
-    turnedAway.push([(await vault.token({ scopes: SCOPES.filter((scope) => scope !== access) })).token, 403]);
+    for (const needed of access.replace("add", "write").split(" ")) {
+      turnedAway.push([(await vault.token({ scopes: SCOPES.filter((scope) => scope !== needed) })).token, 403]);
+    }
   }
-  if (/:(fileId|uploadId)/.test(path)) turnedAway.push([(await vault.token({ name: "bob" })).token, 404]);
+  // `add` reaches the route, but nothing that the token did not make itself.
+  if (access === "write") {
+    turnedAway.push([(await vault.token({ scopes: ["add", "read"] })).token, path.includes(":uploadId") ? 404 : 403]);
+  }
+  if (/:(fileId|uploadId|trashId)|move|copy/.test(path) || ["readPath", "trashPath"].includes(id))
+    turnedAway.push([(await vault.token({ name: "bob" })).token, 404]);
   const least =
-    access === "admin" ? ADMIN_TOKEN : (await vault.token({ scopes: [access === "token" ? "read" : access] })).token;
+    access === "admin"
+      ? ADMIN_TOKEN
+      : (await vault.token({ scopes: access.replace("token", "read").split(" ") })).token;
 
   const before = await allRows();
   for (const [token, status] of turnedAway) expect(await statusFor(token), `with ${token}`).toBe(status);

@@ -4,8 +4,8 @@ import { type Bytes, utf8 } from "../../crypto/bytes.ts";
 import { describeFile } from "../../store/files/files.ts";
 import { listAll, listPage } from "../../store/files/listing.ts";
 import type { Store } from "../../store/store.ts";
-import { header, json } from "../operation.ts";
-import { MAX_PAGE_ENTRIES, unlessEmpty, wholeNumber } from "../query.ts";
+import { json, NEXT_LINK } from "../operation.ts";
+import { MAX_PAGE_ENTRIES, nextLink, unlessEmpty, wholeNumber } from "../query.ts";
 import { API, route } from "../route.ts";
 import { startBody, UNCOMPRESSED } from "../streaming.ts";
 
@@ -29,7 +29,7 @@ export const listRoutes = [
     query: z.object({
       limit: unlessEmpty(wholeNumber(1, MAX_PAGE_ENTRIES)).describe("Files in the page: 1 to 1,000, the default."),
       after: unlessEmpty(wholeNumber(0)).describe("The page starts past this file id."),
-      q: unlessEmpty(z.string().max(1024)).describe("Part of a name, in any case or Unicode form."),
+      q: unlessEmpty(z.string().max(1024)).describe("Part of a name, with or without its accents, in any case."),
       order: unlessEmpty(z.enum(["asc", "desc"])).describe("By file id."),
     }),
     summary: "List or search files",
@@ -37,7 +37,7 @@ export const listRoutes = [
       "With no query, every file by rising id. With any, one page. A page of a search may be short or empty " +
       "and still have a next.",
     answers: {
-      200: json("The files.", z.array(FileInfo), { Link: header('`<PATH>; rel="next"`, if there may be more.') }),
+      200: json("The files.", z.array(FileInfo), NEXT_LINK),
     },
     async handle({ c, store, query, reply }) {
       const { limit, after, q: search, order } = query;
@@ -52,14 +52,7 @@ export const listRoutes = [
         search,
         descending: order === "desc",
       });
-      const response = reply(page.files.map(describeFile));
-      if (page.next !== undefined) {
-        const next = new URL(c.req.url);
-        next.searchParams.set("after", String(page.next));
-        if (search !== undefined) next.searchParams.set("q", search);
-        response.headers.set("Link", `<${next.pathname}${next.search}>; rel="next"`);
-      }
-      return response;
+      return reply(page.files.map(describeFile), { headers: nextLink(c, page.next, { q: search }) });
     },
   }),
 ];

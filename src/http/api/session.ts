@@ -1,6 +1,8 @@
 import { serialize } from "hono/utils/cookie";
 import { Identity, Ticket } from "../../api/access.ts";
 import { createLink, revokeTickets } from "../../store/access/links.ts";
+import { usageOf } from "../../store/access/quotas.ts";
+import { ownerOf } from "../../store/files/reach.ts";
 import { originOf, rootOf } from "../address.ts";
 import { TICKET_COOKIE } from "../auth.ts";
 import { always, header, json, SECRET_HEADERS, UNLOCK_ERRORS } from "../operation.ts";
@@ -18,8 +20,18 @@ export const sessionRoutes = [
     access: "token",
     summary: "Ask what a token may do",
     answers: { 200: json("The caller.", Identity) },
-    handle: ({ caller: { admin, open, owner, scopes, maxFileSize }, reply }) =>
-      reply({ admin, open, owner, scopes, maxFileSize }),
+    async handle({ settings, store, caller: { admin, open, scopes, maxFileSize }, reply }) {
+      const usage = await usageOf(store, ownerOf(store));
+      return reply({
+        admin,
+        open,
+        scopes,
+        maxFileSize,
+        ...usage,
+        folder: store.folder?.path ?? null,
+        keepDays: settings.keepDays,
+      });
+    },
   }),
   route({
     id: "createTicket",

@@ -1,20 +1,24 @@
 import type { Context } from "hono";
 import { VaultError } from "../../store/errors.ts";
 import type { Store } from "../../store/store.ts";
-import { joinUploads } from "../../store/uploads/join.ts";
-import { createUpload, findUpload, terminateUpload, type Upload, writeToUpload } from "../../store/uploads/uploads.ts";
+import { joinUploads } from "../../store/uploads/concatenation.ts";
+import { createUpload, findUpload, terminateUpload, type Upload } from "../../store/uploads/uploads.ts";
+import { writeToUpload } from "../../store/uploads/writing.ts";
+import { addressOf } from "../address.ts";
 import { bodyOf } from "../body.ts";
 import {
   always,
   BYTES,
+  CONDITION_HEADERS,
   COUNT,
   DIGEST_HEADER,
   type HeaderSet,
   header,
+  LANDING_ERRORS,
+  PLACING_HEADERS,
   SECRET_HEADERS,
-  UNLOCK_ERRORS,
-  WRITE_ERRORS,
 } from "../operation.ts";
+import { placingOf } from "../placing.ts";
 import { API, noContent, type Route, route } from "../route.ts";
 import { secretOf } from "../secrets.ts";
 import * as tus from "../tus.ts";
@@ -49,7 +53,8 @@ const uploadIdOf = (c: Context) => c.req.param("uploadId") ?? "";
 async function create(request: Request, store: Store): Promise<Upload> {
   const secret = secretOf(request);
   const { concat, parts } = tus.concatOf(request);
-  const about = { ...tus.metadataOf(request), concat };
+  const placing = placingOf(request);
+  const about = { ...tus.metadataOf(request, placing.path), ...placing, concat };
   const body = bodyOf(request, tus.checksumOf(request));
   if (parts) {
     if (body.leastBytes > 0) throw new VaultError("invalid_request", "A final upload takes no body");
@@ -100,18 +105,18 @@ export const uploadRoutes: Route[] = [
     id: "createUpload",
     method: "POST",
     path: UPLOADS,
-    access: "write",
+    access: "add",
     summary: "Start an upload, or join parts",
     description: "A passphrase or key protects the file, and is then needed with every write.",
-    headers: { ...PARTICULARS, ...CHECKSUMS, ...SECRET_HEADERS },
+    headers: { ...PARTICULARS, ...PLACING_HEADERS, ...CONDITION_HEADERS, ...CHECKSUMS, ...SECRET_HEADERS },
     body: { description: "The first bytes.", required: false, content },
     answers: {
       201: { description: "Started.", headers: { Location: always(header("The upload's path.")), ...PROGRESS } },
     },
-    errors: [...WRITE_ERRORS, ...UNLOCK_ERRORS, "invalid_name", "not_found", "conflict", "checksum_mismatch"],
+    errors: [...LANDING_ERRORS, "not_found", "checksum_mismatch"],
     async handle({ c, store }) {
       const upload = await create(c.req.raw, store);
-      const location = `${new URL(c.req.url).pathname.replace(/\/$/, "")}/${upload.id}`;
+      const location = `${addressOf(c).pathname.replace(/\/$/, "")}/${upload.id}`;
       return new Response(null, { status: 201, headers: { ...tus.progressOf(upload), Location: location } });
     },
   }),
@@ -119,7 +124,7 @@ export const uploadRoutes: Route[] = [
     id: "getUpload",
     method: "HEAD",
     path: UPLOAD,
-    access: "write",
+    access: "add",
     summary: "Find where to go on from",
     answers: { 200: { description: "The upload's state.", headers: { ...PROGRESS, ...PARTICULARS } } },
     async handle({ c, store }) {
@@ -131,7 +136,7 @@ export const uploadRoutes: Route[] = [
     id: "writeToUpload",
     method: "PATCH",
     path: UPLOAD,
-    access: "write",
+    access: "add",
     summary: "Send more of an upload",
     description: "If the connection drops, what arrived is kept, unless the request had a checksum.",
     headers: {
@@ -142,7 +147,7 @@ export const uploadRoutes: Route[] = [
     },
     body: { required: false, content },
     answers: { 204: { description: "Stored.", headers: PROGRESS } },
-    errors: [...WRITE_ERRORS, ...UNLOCK_ERRORS, "offset_mismatch", "conflict", "checksum_mismatch"],
+    errors: [...LANDING_ERRORS, "offset_mismatch", "checksum_mismatch"],
     async handle({ c, store }) {
       const request = c.req.raw;
       if (!tus.hasTusBody(request)) throw tus.notATusBody();
@@ -158,7 +163,7 @@ export const uploadRoutes: Route[] = [
     id: "terminateUpload",
     method: "DELETE",
     path: UPLOAD,
-    access: "write",
+    access: "add",
     summary: "Cancel an upload",
     answers: { 204: { description: "It has ended." } },
     async handle({ c, store }) {

@@ -11,7 +11,7 @@ export const DOWNLOAD_HEADERS: HeaderSet = {
 };
 
 const VALIDATORS: HeaderSet = {
-  ETag: always(header("Strong. An append or a new type changes it; a new name does not.")),
+  ETag: always(header("Strong. New bytes or a new type change it; a new name does not.")),
   "Last-Modified": always(header("An HTTP date.")),
 };
 

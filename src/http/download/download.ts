@@ -1,12 +1,13 @@
 import { type ByteRange, type Bytes, utf8 } from "../../crypto/bytes.ts";
 import { ContentReader } from "../../store/content/reader.ts";
-import { type Credential, unlock } from "../../store/content/unlock.ts";
+import type { Credential } from "../../store/content/unlock.ts";
 import { randomHex } from "../../store/encoding.ts";
-import { findFileToRead } from "../../store/files/files.ts";
+import { type Validators, validatorsOf } from "../../store/files/conditions.ts";
+import { type Address, type OpenFile, openFile } from "../../store/files/opening.ts";
 import type { Store } from "../../store/store.ts";
 import { startBody, UNCOMPRESSED } from "../streaming.ts";
 import { mendingCharset } from "./charset.ts";
-import { isNotModified, rangeApplies, requirePreconditions, validatorsOf } from "./conditions.ts";
+import { isNotModified, rangeApplies, requirePreconditions } from "./conditions.ts";
 import { presentationOf } from "./presentation.ts";
 import { contentRange, likelyRange, rangesIn } from "./ranges.ts";
 
@@ -37,22 +38,41 @@ async function* render(layout: Layout, reader: ContentReader): AsyncGenerator<By
   if (held.length > 0) yield held;
 }
 
+const rangeHeaderOf = (request: Request) => (request.method === "HEAD" ? null : request.headers.get("Range"));
+
+/** Where the answer to a request will probably begin to read. */
+export const rangeToOpen = (request: Request) =>
+  request.method === "HEAD" ? NO_RANGE : likelyRange(rangeHeaderOf(request));
+
 /** Answers a GET or HEAD of a file's content. */
 export async function download(
   request: Request,
   store: Store,
-  fileId: number,
-  { credential, inline }: { credential: Credential | undefined; inline: boolean },
+  address: Address,
+  { credential, inline = false }: { credential: Credential | undefined; inline?: boolean },
 ): Promise<Response> {
-  const head = request.method === "HEAD";
-  const rangeHeader = head ? null : request.headers.get("Range");
-  const { file, extents } = await findFileToRead(store, fileId, head ? NO_RANGE : likelyRange(rangeHeader));
-  const keys = await unlock(store, file, credential);
+  const opened = await openFile(store, address, { range: rangeToOpen(request), credential });
+  return serve(request, store, opened, { presentation: presentationOf(opened.file, inline) });
+}
 
-  const validators = validatorsOf(file);
+export interface Serving {
+  /** The type and the disposition, and any further headers. */
+  presentation: Record<string, string>;
+  /** For a front that has entity tags of its own. */
+  validators?: Validators;
+}
+
+/** The second half of `download`, for a front that opens the file itself. */
+export async function serve(
+  request: Request,
+  store: Store,
+  { file, keys, extents }: OpenFile,
+  { presentation, validators = validatorsOf(file) }: Serving,
+): Promise<Response> {
+  const [head, rangeHeader, fileId] = [request.method === "HEAD", rangeHeaderOf(request), file.id];
   requirePreconditions(request.headers, validators);
   const headers = new Headers({
-    ...presentationOf(file, inline),
+    ...presentation,
     "Accept-Ranges": "bytes",
     "Cache-Control": "private, no-cache, no-transform",
     ETag: validators.etag,

@@ -26,7 +26,7 @@ export const followRoutes = [
       const { fileId, protectionKey } = grant;
       const how = { credential: protectionKey && { protectionKey }, inline: query.download === undefined };
       // The link, not an owner, is what grants this one file.
-      return download(c.req.raw, { ...store, owner: null }, fileId, how);
+      return download(c.req.raw, { ...store, owner: null }, { id: fileId }, how);
     },
   }),
 ];

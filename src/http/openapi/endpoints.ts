@@ -1,5 +1,7 @@
 /** Spells out what each route says of itself. Both the OpenAPI document and the reference are drawn from the result. */
+
 import * as z from "zod";
+import { hasOwnerChoice } from "../auth.ts";
 import { type Answer, always, type Body, type Header, type HeaderSet, header, type Schema } from "../operation.ts";
 import type { Route, Section } from "../route.ts";
 import { errorAnswers } from "./errors.ts";
@@ -25,6 +27,10 @@ export interface Endpoint {
 
 const PATH_PARAMETERS: HeaderSet = {
   fileId: header("The file's id.", { type: "integer", minimum: 1 }),
+  path: header("A path, with each segment percent-encoded. A folder's ends in `/`, and the root's is empty."),
+  version: header("The version's number.", { type: "integer", minimum: 1 }),
+  trashId: header("The entry's `id`."),
+  owner: header("The owner's name."),
   uploadId: header("The last segment of the upload's `Location`."),
   linkId: header("The link's `id`."),
   tokenId: header("The token's `id`."),
@@ -37,8 +43,13 @@ const TUS_VERSION: HeaderSet = {
   "Tus-Resumable": always(header("The version of tus.", { type: "string", const: "1.0.0" })),
 };
 
+const OWNER_CHOICE: Parameter = { name: "owner", in: "query", ...header("For the admin: act as this owner.") };
+
+/** A `*` at the end stands for a path in the tree. */
+const templateOf = ({ path }: Route) => path.replace(/\*$/, ":path").replace(/:(\w+)/g, "{$1}");
+
 function parametersOf(route: Route): Parameter[] {
-  const inPath = [...route.path.matchAll(/:(\w+)/g)].map(([, name = ""]): Parameter => {
+  const inPath = [...templateOf(route).matchAll(/\{(\w+)\}/g)].map(([, name = ""]): Parameter => {
     return { name, in: "path", ...always(PATH_PARAMETERS[name] ?? header("")) };
   });
   // What the text of a query is read as, such as an integer, is the schema's output.
@@ -49,7 +60,7 @@ function parametersOf(route: Route): Parameter[] {
   });
   const headers = { ...(route.tus && route.method !== "OPTIONS" && TUS_VERSION), ...route.headers };
   const inHeaders = Object.entries(headers).map(([name, about]): Parameter => ({ name, in: "header", ...about }));
-  return [...inPath, ...inQuery, ...inHeaders];
+  return [...inPath, ...inQuery, ...(hasOwnerChoice(route) ? [OWNER_CHOICE] : []), ...inHeaders];
 }
 
 function jsonBodyOf(json: z.ZodType): Body {
@@ -64,7 +75,12 @@ function answersOf(route: Route, method: Route["method"]): Record<number, Answer
     {
       description,
       headers: route.tus ? { ...headers, ...TUS_VERSION } : headers,
-      content: method === "HEAD" ? undefined : model ? { "application/json": { schema: schemaOf(model) } } : content,
+      content:
+        method === "HEAD"
+          ? undefined
+          : model
+            ? { "application/json": { schema: schemaOf(model) }, ...content }
+            : content,
     },
   ]);
   return Object.fromEntries(answers);
@@ -75,7 +91,7 @@ function endpointsOf(route: Route): Endpoint[] {
     route,
     id: route.id,
     method: route.method,
-    path: route.path.replace(/:(\w+)/g, "{$1}"),
+    path: templateOf(route),
     summary: route.summary,
     description: route.description,
     parameters: parametersOf(route),

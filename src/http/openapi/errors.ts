@@ -2,6 +2,7 @@
 
 import { Problem } from "../../api/errors.ts";
 import type { ErrorCode } from "../../api/index.ts";
+import { hasOwnerChoice } from "../auth.ts";
 import { type Answer, always, COUNT, type HeaderSet, header } from "../operation.ts";
 import { PROBLEMS } from "../problems.ts";
 import type { Route } from "../route.ts";
@@ -19,11 +20,11 @@ const HEADERS: Record<number, HeaderSet> = {
 function codesOf(route: Route): Set<ErrorCode> {
   const codes: ErrorCode[] = ["internal_error", "misconfigured", "storage_unavailable", "storage_refused"];
   codes.push(...(route.errors ?? []));
-  if (route.query || route.json || route.headers) codes.push("invalid_request");
+  if (route.query || route.json || route.headers || hasOwnerChoice(route)) codes.push("invalid_request");
   if (route.json) codes.push("body_incomplete", "digest_mismatch", "body_too_large", "unsupported_media_type");
   if (route.access !== "public") codes.push("unauthorized");
-  if (route.access !== "public" && route.access !== "token") codes.push("forbidden");
-  if (route.path.includes(":")) codes.push("not_found");
+  if (route.access !== "public") codes.push("forbidden");
+  if (/[:*]/.test(route.path) || hasOwnerChoice(route)) codes.push("not_found");
   if (route.tus && route.method !== "OPTIONS") codes.push("precondition_failed");
   return new Set(codes);
 }

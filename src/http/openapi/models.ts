@@ -9,6 +9,7 @@ export function schemaOf(model: z.core.$ZodType): Schema {
   const name = MODELS.get(model)?.id;
   if (name) return { $ref: pathOf(name) };
   if (model instanceof z.ZodArray) return { type: "array", items: schemaOf(model.element) };
+  if (model instanceof z.ZodUnion) return { anyOf: model.options.map(schemaOf) };
   const { $schema, ...schema } = z.toJSONSchema(model, { io: "input" });
   return schema;
 }

@@ -10,7 +10,7 @@ import type { Secret } from "../content/protection.ts";
 import { unlock } from "../content/unlock.ts";
 import { fromBase64, hashSecret, randomHex, toBase64 } from "../encoding.ts";
 import { VaultError } from "../errors.ts";
-import { changedMeanwhile, findFile, protectedAsBefore, type StoredFile } from "../files/files.ts";
+import { findFile, type StoredFile, selectFiles } from "../files/files.ts";
 import { guard, sql } from "../platform/sql.ts";
 import type { Store } from "../store.ts";
 
@@ -63,21 +63,27 @@ export async function createLink(
   const row = { id: randomHex(8), createdAt: Date.now(), expiresAt };
   const created = await store.db.commit(
     [
-      guard(protectedAsBefore(file)),
+      guard(sql`EXISTS (${selectFiles(store, sql`f.id = ${fileId} AND c.protection IS ${file.protection}`)})`),
       sql`INSERT OR IGNORE INTO links (id, hash, file_id, issuer, wrapped_key, created_at, expires_at)
         VALUES (${row.id}, ${hashSecret(secret + (ticket?.binding ?? ""))}, ${fileId}, ${ticket?.issuer ?? null},
           ${wrapped ?? null}, ${row.createdAt}, ${expiresAt})`,
     ],
     sql`SELECT 1 FROM links WHERE id = ${row.id}`,
   );
-  if (!created) throw await changedMeanwhile(store, fileId);
+  if (!created) {
+    await findFile(store, fileId);
+    throw new VaultError("conflict", "The file's protection was changed meanwhile; try again with the new one");
+  }
   return { link: describeLink(row), secret, file };
 }
 
 /** Looks up a shared link's secret or, given its `binding`, a ticket's. */
 export async function findGrant(store: Store, secret: string, binding?: string): Promise<Grant | undefined> {
-  const kind =
-    binding === undefined ? sql`issuer IS NULL` : sql`(issuer = 'admin' OR issuer IN (SELECT id FROM tokens))`;
+  // The ticket of a folder's token ends when its file leaves that folder.
+  const issuerReaches = sql`SELECT 1 FROM tokens t WHERE t.id = issuer AND (t.folder_id IS NULL OR EXISTS (
+    SELECT 1 FROM folders home CROSS JOIN files f ON f.id = file_id
+    WHERE home.id = t.folder_id AND home.trash_id IS NULL AND substr(f.path, 1, length(home.path)) = home.path))`;
+  const kind = binding === undefined ? sql`issuer IS NULL` : sql`(issuer = 'admin' OR EXISTS (${issuerReaches}))`;
   const row = await store.db.first<{ fileId: number; wrappedKey: string | null }>(
     sql`SELECT file_id AS fileId, wrapped_key AS wrappedKey FROM links
       WHERE hash = ${hashSecret(secret + (binding ?? ""))} AND expires_at > ${Date.now()} AND ${kind}`,

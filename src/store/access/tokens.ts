@@ -1,56 +1,76 @@
 import type { NewToken, Scope, TokenInfo, TokenRequest } from "../../api/index.ts";
 import { hashSecret, randomHex } from "../encoding.ts";
 import { VaultError } from "../errors.ts";
-import { sql } from "../platform/sql.ts";
+import { makeFolder } from "../files/folders.ts";
+import { asFolder } from "../files/paths.ts";
+import { type Sql, sql } from "../platform/sql.ts";
 import type { Store } from "../store.ts";
 
 const TOKEN_FORM = /^sv_[0-9a-f]{64}$/;
 
-interface TokenRow extends Omit<TokenInfo, "scopes" | "createdAt" | "expiresAt"> {
+/** A token as it is stored. `folderPath` is null if it has no folder, and also while that is out of the tree. */
+export interface TokenRow extends Omit<TokenInfo, "scopes" | "folder" | "createdAt" | "expiresAt"> {
   scopes: string;
+  folderId: string | null;
+  folderPath: string | null;
   createdAt: number;
   expiresAt: number | null;
 }
 
-const SELECT_TOKENS = sql`SELECT id, name, owner, scopes, max_file_size AS maxFileSize, created_at AS createdAt,
-  expires_at AS expiresAt FROM tokens`;
+export function selectTokens(condition: Sql, moreColumns = sql``): Sql {
+  return sql`SELECT t.id, t.name, t.owner, t.scopes, t.max_file_size AS maxFileSize, t.created_at AS createdAt,
+      t.expires_at AS expiresAt, t.folder_id AS folderId, iif(home.trash_id IS NULL, home.path, NULL) AS folderPath ${moreColumns}
+    FROM tokens t LEFT JOIN folders home ON home.id = t.folder_id WHERE ${condition}`;
+}
+
+/** A Worker of format 1 would let a folder's token into the whole tree, so it is given no way to find one. */
+const hashOf = (token: string, heldToFolder: boolean) => hashSecret(heldToFolder ? `folder:${token}` : token);
+
+export const scopesOf = (row: TokenRow) => row.scopes.split(" ") as Scope[];
 
 function describeToken(row: TokenRow): TokenInfo {
+  const { id, name, owner, maxFileSize, folderId, folderPath, createdAt, expiresAt } = row;
   return {
-    ...row,
-    scopes: row.scopes.split(" ") as Scope[],
-    createdAt: new Date(row.createdAt).toISOString(),
-    expiresAt: row.expiresAt === null ? null : new Date(row.expiresAt).toISOString(),
+    ...{ id, name, owner, maxFileSize, scopes: scopesOf(row) },
+    folder: folderId === null ? null : (folderPath ?? ""),
+    createdAt: new Date(createdAt).toISOString(),
+    expiresAt: expiresAt === null ? null : new Date(expiresAt).toISOString(),
   };
 }
 
+/** A token's folder is made if it is missing. */
 export async function createToken(store: Store, request: TokenRequest): Promise<NewToken> {
   const token = `sv_${randomHex(32)}`;
   const now = Date.now();
+  const owner = (request.owner ?? request.name).normalize("NFC");
+  const path = request.folder && asFolder(request.folder.replace(/^\/(?!$)/, ""));
+  const { folder } = path ? await makeFolder({ ...store, owner }, path) : {};
   const row: TokenRow = {
     id: randomHex(8),
     name: request.name,
-    owner: (request.owner ?? request.name).normalize("NFC"),
+    owner,
     scopes: [...new Set(request.scopes)].join(" "),
     maxFileSize: request.maxFileSize ?? null,
+    folderId: folder?.id ?? null,
+    folderPath: folder?.path ?? null,
     createdAt: now,
     expiresAt: request.expiresIn === undefined ? null : now + request.expiresIn * 1000,
   };
-  await store.db.all(sql`INSERT OR IGNORE INTO tokens (id, hash, name, owner, scopes, max_file_size, created_at, expires_at)
-    VALUES (${row.id}, ${hashSecret(token)}, ${row.name}, ${row.owner}, ${row.scopes}, ${row.maxFileSize}, ${now},
-      ${row.expiresAt})`);
+  await store.db.all(sql`INSERT OR IGNORE INTO tokens (id, hash, name, owner, scopes, max_file_size, folder_id,
+      created_at, expires_at)
+    VALUES (${row.id}, ${hashOf(token, folder !== undefined)}, ${row.name}, ${owner}, ${row.scopes}, ${row.maxFileSize},
+      ${row.folderId}, ${now}, ${row.expiresAt})`);
   return { ...describeToken(row), token };
 }
 
 export async function listTokens(store: Store): Promise<TokenInfo[]> {
-  return (await store.db.all<TokenRow>(sql`${SELECT_TOKENS} ORDER BY rowid`)).map(describeToken);
+  return (await store.db.all<TokenRow>(sql`${selectTokens(sql`TRUE`)} ORDER BY t.rowid`)).map(describeToken);
 }
 
 /** Read afresh for each request, so that revoking takes effect at once. An expired token is found too. */
-export async function findToken(store: Store, token: string): Promise<TokenInfo | undefined> {
+export async function findToken(store: Store, token: string): Promise<TokenRow | undefined> {
   if (!TOKEN_FORM.test(token)) return undefined;
-  const row = await store.db.first<TokenRow>(sql`${SELECT_TOKENS} WHERE hash = ${hashSecret(token)}`);
-  return row && describeToken(row);
+  return store.db.first<TokenRow>(selectTokens(sql`t.hash IN (${hashOf(token, false)}, ${hashOf(token, true)})`));
 }
 
 /** Ends a token and its tickets. Links that it shared go on until they expire or are revoked. */

@@ -15,6 +15,8 @@ export interface Extent {
   wrappedKey: string;
 }
 
+export const EXTENT_COLUMNS = sql`position, size, cipher_start AS cipherStart, header, wrapped_key AS wrappedKey`;
+
 /** An extent, and the live object that holds it now. Null only in a damaged database. */
 export interface PlacedExtent extends Extent {
   object: { key: string; cipherStart: number } | null;

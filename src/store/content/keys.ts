@@ -8,6 +8,7 @@ import { importWrappingKey, KEY_BYTES, unwrapKey, wrapKey } from "../../crypto/k
 import { fromBase64, randomHex, toBase64 } from "../encoding.ts";
 import { corrupt, VaultError } from "../errors.ts";
 import { type Content, FORMAT, type WrappedFileKey } from "./content.ts";
+import type { Extent } from "./extents.ts";
 import type { Keyring } from "./keyring.ts";
 
 export interface Protection {
@@ -35,6 +36,11 @@ const extentBinding = (uid: string, { position, size }: ExtentPlace) => `seekvau
 
 export async function keysOf(uid: string, fileKey: Bytes, protectionKey?: Bytes): Promise<ContentKeys> {
   return { uid, fileKey, protectionKey, wrapper: await importWrappingKey(fileKey) };
+}
+
+/** The protection of a content that has been opened. */
+export function protectionOf({ protection }: Pick<Content, "protection">, keys: ContentKeys): Protection | undefined {
+  return protection === null || !keys.protectionKey ? undefined : { parameters: protection, key: keys.protectionKey };
 }
 
 export async function newContent(
@@ -94,4 +100,21 @@ export async function unwrapExtentKey(keys: ContentKeys, extent: ExtentPlace & {
   const key = await unwrapKey(keys.wrapper, fromBase64(extent.wrappedKey), extentBinding(keys.uid, extent));
   if (!key) throw corrupt(`the extent at byte ${extent.position} was changed in the database`);
   return key;
+}
+
+/** The extent as it will stand in another content, further on by `shift`. Its ciphertext stays the same. */
+export async function rewrapExtent(
+  from: ContentKeys,
+  to: ContentKeys,
+  extent: Extent,
+  shift = { position: 0, cipherStart: 0 },
+): Promise<Extent> {
+  const { size, header } = extent;
+  const moved = {
+    position: extent.position + shift.position,
+    size,
+    cipherStart: extent.cipherStart + shift.cipherStart,
+    header,
+  };
+  return { ...moved, wrappedKey: await wrapExtentKey(to, moved, await unwrapExtentKey(from, extent)) };
 }

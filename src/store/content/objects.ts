@@ -2,12 +2,16 @@
  * The life of an R2 object. It is pending in D1 before its put, a commit makes it live, and packing or deletion
  * retires it. Only the sweep's claim, or giving up a write, leads to its deletion; an object D1 does not know stays.
  */
+
 import type { Bytes } from "../../crypto/bytes.ts";
 import { randomHex } from "../encoding.ts";
-import { DatabaseFull } from "../platform/faults.ts";
+import { corrupt, storageFault, type VaultError } from "../errors.ts";
+import { demand } from "../platform/commit.ts";
 import { takingRoom } from "../platform/room.ts";
-import { each, guard, type Sql, sql } from "../platform/sql.ts";
+import { each, type Sql, sql } from "../platform/sql.ts";
 import type { Store } from "../store.ts";
+
+const COPY_BYTES = 256 * 1024;
 
 /** An object's place in the ciphertext of its content. */
 export interface PlacedObject {
@@ -24,15 +28,36 @@ export function allInState(keys: readonly string[], state: "pending" | "live"): 
     = ${keys.length}`;
 }
 
+/** The bytes of objects, end to end. */
+export async function* ciphertextOf(store: Store, objects: readonly PlacedObject[]): AsyncGenerator<Bytes> {
+  for (const { key, size } of objects) {
+    const reader = await store.bucket.get(key, { start: 0, end: size });
+    try {
+      for (let missing = size; missing > 0; ) {
+        const chunk = await reader?.read(Math.min(missing, COPY_BYTES));
+        if (!chunk?.length) throw corrupt("an object is missing or cut short");
+        missing -= chunk.length;
+        yield missing > 0 ? chunk.slice() : chunk;
+      }
+    } finally {
+      await reader?.close();
+    }
+  }
+}
+
+export function sweptAway(): VaultError {
+  return storageFault("The write took longer than SWEEP_GRACE_SECONDS, and the sweep removed it");
+}
+
 /** Fails its batch if the sweep has claimed any of the objects, or they are live already. */
 export function makeLive(uid: string, objects: readonly PlacedObject[]): Sql[] {
   if (objects.length === 0) return [];
   const keys = objects.map((object) => object.key);
-  const rows = objects.map((object) => [object.key, object.cipherStart, object.extentCount]);
+  const rows = objects.map((object) => [object.key, object.cipherStart, object.extentCount, object.size]);
   return [
-    guard(allInState(keys, "pending")),
+    demand(allInState(keys, "pending"), sweptAway),
     sql`UPDATE objects SET state = 'live', content = ${uid}, cipher_start = placed.value ->> 1,
-        extent_count = placed.value ->> 2
+        extent_count = placed.value ->> 2, size = placed.value ->> 3
       FROM ${each(rows)} placed WHERE objects.key = placed.value ->> 0`,
   ];
 }
@@ -40,26 +65,30 @@ export function makeLive(uid: string, objects: readonly PlacedObject[]): Sql[] {
 /** The objects that one operation has put and not yet committed. */
 export class PendingObjects {
   readonly #store: Store;
+  /** Pending in D1, and not yet put. */
+  readonly #reserved: string[] = [];
   readonly #sizes = new Map<string, number>();
 
   constructor(store: Store) {
     this.#store = store;
   }
 
+  /** Gives the statement that notes keys for the next puts, so that it can share a round trip. It must be run first. */
+  reserve(count: number): Sql[] {
+    const keys = Array.from({ length: count }, () => randomHex(16));
+    this.#reserved.push(...keys);
+    if (count === 0) return [];
+    return [
+      takingRoom(sql`INSERT OR IGNORE INTO objects (key, state, changed_at, size)
+        SELECT value, 'pending', ${Date.now()}, 0 FROM ${each(keys)}`),
+    ];
+  }
+
   /** Every put has a new key, a retry too: the put that seemed to fail may yet land. */
   async put(body: Bytes | AsyncIterable<Bytes | Bytes[]>, size: number): Promise<string> {
-    const key = randomHex(16);
+    if (this.#reserved.length === 0) await this.#store.db.batch(this.reserve(1));
+    const key = this.#reserved.shift() as string;
     this.#sizes.set(key, size);
-    await this.#store.db
-      .all(
-        takingRoom(sql`INSERT OR IGNORE INTO objects (key, state, changed_at, size)
-        VALUES (${key}, 'pending', ${Date.now()}, ${size})`),
-      )
-      .catch((error) => {
-        // No row was written and no put will follow, so giving up must not write one either.
-        if (error instanceof DatabaseFull) this.#sizes.delete(key);
-        throw error;
-      });
     await this.#store.bucket.put(key, body, size);
     return key;
   }
@@ -74,11 +103,15 @@ export class PendingObjects {
    * also why a row the sweep has already removed is put back. If this fails too, the sweep does it all.
    */
   async abandon(): Promise<void> {
-    if (this.#sizes.size === 0) return;
     try {
+      if (this.#reserved.length > 0) {
+        await this.#store.db.all(sql`DELETE FROM objects WHERE key IN (SELECT value FROM ${each(this.#reserved)})`);
+      }
+      if (this.#sizes.size === 0) return;
       const retired = await this.#store.db.all<{ key: string }>(sql`INSERT INTO objects (key, state, changed_at, size)
         SELECT value ->> 0, 'retired', ${Date.now()}, value ->> 1 FROM ${each([...this.#sizes])} WHERE TRUE
-        ON CONFLICT DO UPDATE SET state = 'retired', changed_at = excluded.changed_at WHERE state IN ('pending', 'claimed')
+        ON CONFLICT DO UPDATE SET state = 'retired', changed_at = excluded.changed_at, size = excluded.size
+          WHERE state IN ('pending', 'claimed')
         RETURNING key`);
       await this.#store.bucket.delete(retired.map((row) => row.key));
     } catch {}

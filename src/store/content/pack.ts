@@ -1,13 +1,15 @@
-/**
- * Packing copies the ciphertext of small neighbouring objects, unchanged, into one object, so that a download takes
- * few R2 calls. It needs no key and changes no extent: only the objects that tile the content's ciphertext.
- */
-import type { Bytes } from "../../crypto/bytes.ts";
-import { corrupt, hasCode } from "../errors.ts";
+import { hasCode } from "../errors.ts";
 import { each, guard, sql } from "../platform/sql.ts";
 import { hasCallsToSpare, type Store } from "../store.ts";
 import { type Content, SMALL_OBJECT_BYTES } from "./content.ts";
-import { allInState, makeLive, OBJECT_COLUMNS, type PlacedObject, withPendingObjects } from "./objects.ts";
+import {
+  allInState,
+  ciphertextOf,
+  makeLive,
+  OBJECT_COLUMNS,
+  type PlacedObject,
+  withPendingObjects,
+} from "./objects.ts";
 
 /** A write starts packing each time this many more small objects have piled up. */
 const PILE_OBJECTS = 64;
@@ -15,7 +17,6 @@ const PILE_OBJECTS = 64;
 const NEW_OBJECTS = 128;
 const EARLIER_OBJECTS = 16;
 const LARGEST_PACK_BYTES = 64 * 1024 * 1024;
-const COPY_BYTES = 256 * 1024;
 
 const total = (objects: readonly PlacedObject[], field: "size" | "extentCount") =>
   objects.reduce((sum, object) => sum + object[field], 0);
@@ -42,27 +43,11 @@ export function planPacks(objects: readonly PlacedObject[]): PlacedObject[][] {
   return runs.filter((run) => run.length > 1);
 }
 
-async function* copyOf(store: Store, objects: readonly PlacedObject[]): AsyncGenerator<Bytes> {
-  for (const { key, size } of objects) {
-    const reader = await store.bucket.get(key, { start: 0, end: size });
-    try {
-      for (let missing = size; missing > 0; ) {
-        const chunk = await reader?.read(Math.min(missing, COPY_BYTES));
-        if (!chunk?.length) throw corrupt("an object is missing or cut short");
-        missing -= chunk.length;
-        yield missing > 0 ? chunk.slice() : chunk;
-      }
-    } finally {
-      await reader?.close();
-    }
-  }
-}
-
 /** False if another pack, a concatenation or the sweep came first. */
 function merge(store: Store, uid: string, objects: readonly PlacedObject[]): Promise<boolean> {
   return withPendingObjects(store, async (pending) => {
     const size = total(objects, "size");
-    const key = await pending.put(copyOf(store, objects), size);
+    const key = await pending.put(ciphertextOf(store, objects), size);
     const keys = objects.map((object) => object.key);
     const cipherStart = objects[0]?.cipherStart ?? 0;
     const merged = await store.db.commit(

@@ -1,10 +1,10 @@
 import type { Bytes } from "../../crypto/bytes.ts";
 import { VaultError } from "../errors.ts";
-import { sql } from "../platform/sql.ts";
+import { each, type Sql, sql } from "../platform/sql.ts";
 import type { Store } from "../store.ts";
 import type { WrappedFileKey } from "./content.ts";
 import type { Keyring } from "./keyring.ts";
-import { type ContentKeys, keysOf, unwrapFromMaster, unwrapProtected } from "./keys.ts";
+import { type ContentKeys, keysOf, protectionOf, unwrapFromMaster, unwrapProtected } from "./keys.ts";
 import { deriveProtectionKey, kindOf, recall, remember, type Secret } from "./protection.ts";
 
 /** What opens a protected content: its secret, or the key derived from that, which a link carries. */
@@ -34,38 +34,56 @@ export async function openKeys(
   return keys;
 }
 
-/** Counts a guess before it is tried, so that guesses sent at once gain nothing. Gives how long it must wait. */
-async function countGuess({ db }: Store, uid: string): Promise<number> {
+/** Counts a guess at each before it is tried, so that guesses sent at once gain nothing. Gives how long it must wait. */
+async function countGuesses({ db }: Store, listed: Sql): Promise<number> {
   const now = Date.now();
+  const nextGuessAt = sql`SELECT coalesce(max(next_guess_at), 0) AS nextGuessAt FROM contents WHERE ${listed}`;
   const [before] = await db.batch<[{ nextGuessAt: number }]>([
-    sql`SELECT next_guess_at AS nextGuessAt FROM contents WHERE uid = ${uid}`,
+    nextGuessAt,
     sql`UPDATE contents SET guess_count = guess_count + 1, next_guess_at = iif(guess_count + 1 < ${FREE_GUESSES}, 0,
         ${now} + min(${FIRST_WAIT_MS} << min(guess_count + 1 - ${FREE_GUESSES}, 16), ${LONGEST_WAIT_MS}))
-      WHERE uid = ${uid} AND next_guess_at <= ${now}`,
+      WHERE ${listed} AND (${nextGuessAt}) <= ${now}`,
   ]);
   return (before[0]?.nextGuessAt ?? 0) - now;
 }
 
-export async function unlock(store: Store, content: WrappedFileKey, credential?: Credential): Promise<ContentKeys> {
-  const { uid, protection } = content;
-  if (protection === null || !credential || !("passphrase" in credential)) {
-    return openKeys(store.keyring, content, credential);
+/** Opens several contents with one credential, in at most two calls to D1 however many they are. */
+export async function unlockAll<Locked extends WrappedFileKey>(
+  store: Store,
+  contents: readonly Locked[],
+  credential?: Credential,
+): Promise<{ content: Locked; keys: ContentKeys }[]> {
+  const passphrase = credential && "passphrase" in credential ? credential.passphrase : undefined;
+  const recalled = ({ protection }: Locked) => {
+    const protectionKey = protection === null || passphrase === undefined ? undefined : recall(protection, passphrase);
+    return protectionKey && { protectionKey };
+  };
+  const guessed = passphrase === undefined ? [] : contents.filter((one) => one.protection !== null && !recalled(one));
+  const listed = sql`uid IN (SELECT value FROM ${each(guessed.map((content) => content.uid))})`;
+  if (guessed.length > 0) {
+    // A missing master key is no fault of the passphrase, and must not count against it.
+    for (const content of guessed) await unwrapFromMaster(store.keyring, content);
+    const waitMs = await countGuesses(store, listed);
+    // Another range of the same playback may have derived the key meanwhile.
+    if (waitMs > 0 && !guessed.every(recalled)) {
+      const retryAfterSeconds = Math.ceil(waitMs / 1000);
+      const detail = `Too many wrong passphrases were tried on this file; wait ${retryAfterSeconds} seconds`;
+      throw new VaultError("too_many_guesses", detail, { retryAfterSeconds });
+    }
   }
-  let protectionKey = recall(protection, credential.passphrase);
-  if (protectionKey) return openKeys(store.keyring, content, { protectionKey });
+  const opened = [];
+  for (const content of contents) {
+    const keys = await openKeys(store.keyring, content, recalled(content) ?? credential);
+    const protection = protectionOf(content, keys);
+    if (protection && passphrase !== undefined) remember(protection, passphrase);
+    opened.push({ content, keys });
+  }
+  if (guessed.length > 0)
+    await store.db.all(sql`UPDATE contents SET guess_count = 0, next_guess_at = 0 WHERE ${listed}`);
+  return opened;
+}
 
-  // A missing master key is no fault of the passphrase, and must not count against it.
-  await unwrapFromMaster(store.keyring, content);
-  const waitMs = await countGuess(store, uid);
-  // Another range of the same playback may have derived the key meanwhile.
-  protectionKey = recall(protection, credential.passphrase);
-  if (!protectionKey && waitMs > 0) {
-    const retryAfterSeconds = Math.ceil(waitMs / 1000);
-    const detail = `Too many wrong passphrases were tried on this file; wait ${retryAfterSeconds} seconds`;
-    throw new VaultError("too_many_guesses", detail, { retryAfterSeconds });
-  }
-  const keys = await openKeys(store.keyring, content, protectionKey ? { protectionKey } : credential);
-  if (keys.protectionKey) remember({ parameters: protection, key: keys.protectionKey }, credential.passphrase);
-  await store.db.all(sql`UPDATE contents SET guess_count = 0, next_guess_at = 0 WHERE uid = ${uid}`);
-  return keys;
+export async function unlock(store: Store, content: WrappedFileKey, credential?: Credential): Promise<ContentKeys> {
+  const [opened] = await unlockAll(store, [content], credential);
+  return opened?.keys as ContentKeys;
 }

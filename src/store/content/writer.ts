@@ -9,7 +9,7 @@ import { partsStreamOf } from "../../crypto/stage.ts";
 import { newTinkHeader } from "../../crypto/tink/cipher.ts";
 import { sealingStage } from "../../crypto/tink/stages.ts";
 import { toBase64 } from "../encoding.ts";
-import { hasCode, storageFault, type VaultError } from "../errors.ts";
+import { hasCode } from "../errors.ts";
 import { backOff } from "../platform/backoff.ts";
 import { guard, type Sql, sql } from "../platform/sql.ts";
 import { type Content, EXTENT_LAYOUT, SMALL_OBJECT_BYTES } from "./content.ts";
@@ -144,9 +144,4 @@ export async function extend(base: Content, keys: ContentKeys, staged: readonly 
       ...statements,
     ],
   };
-}
-
-/** Why a commit was refused when nothing else explains it. */
-export function sweptAway(): VaultError {
-  return storageFault("The write took longer than SWEEP_GRACE_SECONDS, and the sweep removed it");
 }

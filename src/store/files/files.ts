@@ -1,47 +1,89 @@
+/** A file's row, and finding it. */
 import type { FileInfo } from "../../api/index.ts";
-import type { ByteRange } from "../../crypto/bytes.ts";
-import { CONTENT_COLUMNS, type Content, retireContents } from "../content/content.ts";
-import { extentPage, type PlacedExtent, parseExtentPage } from "../content/extents.ts";
-import { wrapFileKey } from "../content/keys.ts";
-import { newProtection, type Secret } from "../content/protection.ts";
-import { unlock } from "../content/unlock.ts";
+import { CONTENT_COLUMNS, type Content } from "../content/content.ts";
 import { VaultError } from "../errors.ts";
 import { guard, type Sql, sql } from "../platform/sql.ts";
-import { type ReadableStore, type Store, visibleTo } from "../store.ts";
-import { checkName, checkType, foldName, type Label } from "./labels.ts";
+import type { ReadableStore, Store } from "../store.ts";
+import { withPaths } from "./adoption.ts";
+import { foldName, type Label, searchNameOf } from "./labels.ts";
+import { ownerOf, type Reach, reaches } from "./reach.ts";
 
 /** What a list shows of a file. */
-export interface FileEntry extends Label, Pick<Content, "size" | "protection"> {
+export interface FileEntry extends Label, Pick<Content, "uid" | "size" | "protection" | "changedAt"> {
   id: number;
+  owner: string;
+  /** Empty for a file of format 1 that is still waiting for one. */
+  path: string;
   createdAt: number;
   updatedAt: number;
+  modifiedAt: number;
 }
 
-export interface StoredFile extends FileEntry, Content {}
-
-export const ENTRY_COLUMNS = sql`f.id, f.name, f.type, f.created_at AS createdAt, f.updated_at AS updatedAt`;
-
-/** The one way to a file's content, so the one place that needs the owner check. */
-export function selectFiles(store: Pick<Store, "owner">, condition: Sql, moreColumns = sql``): Sql {
-  return sql`SELECT ${ENTRY_COLUMNS}, ${CONTENT_COLUMNS} ${moreColumns}
-    FROM files f CROSS JOIN contents c ON c.uid = f.content WHERE ${visibleTo(store)} AND ${condition}`;
+export interface StoredFile extends FileEntry, Content {
+  version: number;
+  /** The latest `updatedAt` that other bytes may have had at this file's id or path. */
+  earlierAt: number | null;
+  madeBy: string | null;
 }
 
-export function insertFile(uid: string, owner: string, { name, type }: Label): Sql {
+export const MODIFIED_AT = sql`coalesce(f.modified_at, c.changed_at)`;
+export const FILES_AND_CONTENTS = sql`files f CROSS JOIN contents c ON c.uid = f.content`;
+
+const OWN_COLUMNS = sql`f.id, f.owner, f.name, coalesce(f.path, '') AS path, f.type, f.created_at AS createdAt,
+  f.updated_at AS updatedAt, ${MODIFIED_AT} AS modifiedAt`;
+export const ENTRY_COLUMNS = sql`${OWN_COLUMNS}, c.uid, c.size, c.protection, c.changed_at AS changedAt`;
+export const FILE_COLUMNS = sql`${OWN_COLUMNS}, f.version, f.earlier_at AS earlierAt, f.made_by AS madeBy, ${CONTENT_COLUMNS}`;
+
+/** The one way to a file's content, so the one place that needs the check of what the caller can reach. */
+export function selectFiles(store: Reach, condition: Sql, moreColumns = sql``): Sql {
+  return sql`SELECT ${FILE_COLUMNS} ${moreColumns} FROM ${FILES_AND_CONTENTS} WHERE ${reaches(store)} AND ${condition}`;
+}
+
+/** As `selectFiles`, within one owner's tree, where a condition on `f.path` can use an index. */
+export function selectInTree(store: Reach, condition: Sql, moreColumns?: Sql): Sql {
+  return selectFiles({ ...store, owner: ownerOf(store) }, sql`f.path IS NOT NULL AND ${condition}`, moreColumns);
+}
+
+/** For an UPDATE of `files`. */
+export function namedAs(name: string): Sql {
+  return sql`name = ${name}, folded_name = ${foldName(name)}, search_name = ${searchNameOf(name)}`;
+}
+
+export function insertFile(store: Store, uid: string, path: Sql, about: Label & { modifiedAt?: number }): Sql {
+  const { name, type, modifiedAt = null } = about;
   const now = Date.now();
-  return sql`INSERT INTO files (content, owner, name, folded_name, type, created_at, updated_at)
-    VALUES (${uid}, ${owner}, ${name}, ${foldName(name)}, ${type}, ${now}, ${now})`;
+  return sql`INSERT INTO files (content, owner, name, folded_name, search_name, path, type, created_at, updated_at,
+      modified_at, made_by)
+    VALUES (${uid}, ${ownerOf(store)}, ${name}, ${foldName(name)}, ${searchNameOf(name)}, ${path}, ${type}, ${now},
+      ${now}, ${modifiedAt}, ${store.actor.id})`;
+}
+
+/**
+ * How much of a file a commit relies on. Each takes in the one before: that the caller can reach it at the same path
+ * under the same protection; that it has the same content, which may have grown; that nothing about it has changed.
+ */
+export type Reliance = "place" | "content" | "everything";
+
+export function asRead(store: Reach, file: StoredFile, reliance: Reliance): Sql {
+  const place = sql`f.id = ${file.id} AND coalesce(f.path, '') = ${file.path} AND c.protection IS ${file.protection}`;
+  const content = sql`${place} AND f.content = ${file.uid} AND f.version = ${file.version}`;
+  const everything = sql`${content} AND c.size = ${file.size} AND f.type = ${file.type} AND f.updated_at = ${file.updatedAt}`;
+  const same = { place, content, everything }[reliance];
+  return guard(sql`SELECT 1 FROM ${FILES_AND_CONTENTS} WHERE ${reaches(store)} AND ${same}`);
 }
 
 export function describeFile(file: FileEntry): FileInfo {
   return {
     fileId: file.id,
     name: file.name,
+    path: file.path,
+    owner: file.owner,
     size: file.size,
     type: file.type,
     protected: file.protection !== null,
     createdAt: new Date(file.createdAt).toISOString(),
     updatedAt: new Date(file.updatedAt).toISOString(),
+    modifiedAt: new Date(file.modifiedAt).toISOString(),
   };
 }
 
@@ -49,83 +91,17 @@ export function noSuchFile(id: number | string): VaultError {
   return new VaultError("not_found", `There is no file ${id}`);
 }
 
-export async function findFile(store: ReadableStore, id: number): Promise<StoredFile> {
+export async function findFile(store: Pick<ReadableStore, "db"> & Reach, id: number): Promise<StoredFile> {
   const file = await store.db.first<StoredFile>(selectFiles(store, sql`f.id = ${id}`));
   if (!file) throw noSuchFile(id);
   return file;
 }
 
-/** A file and, in the same query, the first extents under a range. A negative start counts from the file's end. */
-export async function findFileToRead(
-  store: ReadableStore,
-  id: number,
-  { start, end }: ByteRange,
-): Promise<{ file: StoredFile; extents: PlacedExtent[] }> {
-  const page = extentPage(sql`c.uid`, start < 0 ? sql`max(0, c.size + ${start})` : sql`${start}`, sql`${end}`);
-  const row = await store.db.first<StoredFile & { page: string }>(
-    selectFiles(store, sql`f.id = ${id}`, sql`, ${page} AS page`),
-  );
-  if (!row) throw noSuchFile(id);
-  const { page: json, ...file } = row;
-  return { file, extents: parseExtentPage(json) };
+/** As `findFile`, but a file of format 1 is first given its path. */
+export async function findPlacedFile(store: Store, id: number): Promise<StoredFile> {
+  const [file] = await withPaths(store, async () => [await findFile(store, id)]);
+  return file as StoredFile;
 }
 
-export async function relabelFile(store: Store, id: number, change: Partial<Label>): Promise<StoredFile> {
-  const name = change.name === undefined ? null : checkName(change.name);
-  const type = change.type === undefined ? null : checkType(change.type);
-  if (name === null && type === null) return findFile(store, id);
-  const [, [file]] = await store.db.batch<[never, StoredFile]>([
-    sql`UPDATE files SET name = coalesce(${name}, name), folded_name = coalesce(${name && foldName(name)}, folded_name),
-        type = coalesce(${type}, type), updated_at = ${Date.now()}
-      WHERE id = ${id} AND ${visibleTo(store)}`,
-    selectFiles(store, sql`f.id = ${id}`),
-  ]);
-  if (!file) throw noSuchFile(id);
-  return file;
-}
-
-export async function deleteFile(store: Store, id: number): Promise<void> {
-  const { uid } = await findFile(store, id);
-  await store.db.batch([
-    retireContents(sql`${uid}`),
-    sql`DELETE FROM files WHERE id = ${id}`,
-    sql`DELETE FROM links WHERE file_id = ${id}`,
-    sql`DELETE FROM uploads WHERE content = ${uid}`,
-  ]);
-}
-
-/** A condition: the file still exists and has the protection it was unlocked under. */
-export function protectedAsBefore(file: StoredFile): Sql {
-  return sql`SELECT state = 'live' AND protection IS ${file.protection} FROM contents WHERE uid = ${file.uid}`;
-}
-
-/** Why a commit guarded by `protectedAsBefore` was refused. */
-export async function changedMeanwhile(store: Store, id: number): Promise<VaultError> {
-  await findFile(store, id);
-  return new VaultError("conflict", "The file's protection was changed meanwhile; try again with the new one");
-}
-
-/** Sets, changes or removes a file's protection by wrapping its file key anew. That ends its links. */
-export async function protectFile(
-  store: Store,
-  id: number,
-  secrets: { current: Secret | undefined; next: Secret | undefined },
-): Promise<StoredFile> {
-  const file = await findFile(store, id);
-  const keys = await unlock(store, file, secrets.current);
-  if (file.protection === null && !secrets.next) return file;
-  const wrapped = await wrapFileKey(store.keyring, keys, await newProtection(secrets.next));
-  const changed = await store.db.commit<StoredFile>(
-    [
-      guard(protectedAsBefore(file)),
-      sql`UPDATE contents SET master_key_id = ${wrapped.masterKeyId}, master_key_check = ${wrapped.masterKeyCheck},
-          wrapped_key = ${wrapped.wrappedKey}, protection = ${wrapped.protection}
-        WHERE uid = ${file.uid}`,
-      sql`UPDATE files SET updated_at = ${Date.now()} WHERE id = ${id}`,
-      sql`DELETE FROM links WHERE file_id = ${id}`,
-    ],
-    selectFiles(store, sql`f.id = ${id} AND c.protection IS ${wrapped.protection}`),
-  );
-  if (!changed) throw await changedMeanwhile(store, id);
-  return changed;
-}
+/** The store as a change to this file sees it: the admin reaches any owner's file by its id. */
+export const treeOf = (store: Store, file: Pick<FileEntry, "owner">): Store => ({ ...store, owner: file.owner });

@@ -33,3 +33,20 @@ export function labelOf(sentName: string | undefined, sentType = ""): Label {
 export function foldName(name: string): string {
   return name.normalize("NFKC").toLowerCase().toUpperCase().toLowerCase().normalize("NFC").replaceAll("ς", "σ");
 }
+
+/** Letters that look accented or joined, though Unicode does not take them apart. */
+const PLAIN_LETTERS: Record<string, string> = { ø: "o", ł: "l", đ: "d", ð: "d", ħ: "h", ŧ: "t", æ: "ae", œ: "oe" };
+
+/** As `foldName`, without accents too. The vowel signs of Indic scripts are letters, not diacritics, and stay. */
+export function foldForSearch(text: string): string {
+  const bare = foldName(text)
+    .normalize("NFD")
+    .replace(/(?=\p{M})(?:\p{Diacritic}|[\u0300-\u036f]|[\u0653-\u0655]|\u0670)/gu, "");
+  return bare.normalize("NFC").replace(/[øłđðħŧæœ]/g, (letter) => PLAIN_LETTERS[letter] ?? letter);
+}
+
+/** The column `search_name`, which is left null where `folded_name` has the same. */
+export function searchNameOf(name: string): string | null {
+  const bare = foldForSearch(name);
+  return bare === foldName(name) ? null : bare;
+}

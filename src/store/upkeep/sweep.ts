@@ -2,9 +2,12 @@
  * The sweep ends what has expired, deletes garbage and packs. Every step is one transaction or can be repeated, so a
  * sweep may stop anywhere and several may run at once.
  */
+
 import * as z from "zod";
 import type { SweepBatch } from "../../api/index.ts";
 import { pack } from "../content/pack.ts";
+import { adoptFiles } from "../files/adoption.ts";
+import { expireKept } from "../files/trash.ts";
 import { BucketLocked, DatabaseFull } from "../platform/faults.ts";
 import { sql } from "../platform/sql.ts";
 import { hasCallsToSpare, type Store } from "../store.ts";
@@ -34,10 +37,11 @@ async function inRoomThereIs<Result>(step: (rows: number) => Promise<Result>): P
 
 async function expire(store: Store, rows: number): Promise<{ uploads: number; more: boolean }> {
   const due = sql`WHERE expires_at <= ${Date.now()} ORDER BY expires_at LIMIT ${rows}`;
-  const [, uploads, links] = await store.db.batch<[never, { fileId: number | null }, unknown]>([
+  const results = await store.db.batch([
     ...dropUploads(sql`SELECT id FROM uploads ${due}`),
     sql`DELETE FROM links WHERE id IN (SELECT id FROM links ${due}) RETURNING 1`,
   ]);
+  const [uploads, links] = results.slice(-2) as [{ fileId: number | null }[], unknown[]];
   return {
     uploads: uploads.filter((upload) => upload.fileId === null).length,
     more: uploads.length === rows || links.length === rows,
@@ -69,15 +73,17 @@ async function sweepBatch(store: Store, run: Run): Promise<SweepBatch> {
     return step;
   };
   const expired = await inRoomThereIs((rows) => expire(store, rows));
+  const kept = { more: await inRoomThereIs((rows) => expireKept(store, rows)) };
   // Deleting comes first, so that a content that cannot be packed never holds it up.
   const deleted = await deleteSome();
+  const adopted = { more: (await adoptFiles(store).catch(unlessFull)) === false };
   const packed = await packLoose(store);
   const replaced = packed.objects > 0 ? await deleteSome() : { deleted: 0, more: false };
   return {
     expiredUploads: expired.uploads,
     packedObjects: packed.objects,
     deletedObjects: deleted.deleted + replaced.deleted,
-    next: [expired, deleted, packed, replaced].some((step) => step.more) ? encodeCursor(run) : null,
+    next: [expired, kept, deleted, adopted, packed, replaced].some((step) => step.more) ? encodeCursor(run) : null,
   };
 }
 

@@ -6,7 +6,7 @@ import { Copyable } from "../ui/copyable.tsx";
 import { Dialog } from "../ui/dialog.tsx";
 import { ExpiryField, Field, Form, SubmitButton, textIn } from "../ui/form.tsx";
 
-const SCOPES: Record<Scope, string> = {
+const SCOPES: Record<Exclude<Scope, "add">, string> = {
   read: "List and download",
   write: "Upload, append and rename",
   delete: "Delete files",

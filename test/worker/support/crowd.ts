@@ -1,7 +1,10 @@
 import { rows } from "./vault.ts";
 
-/** Adds rows for files named "file-1" and so on, each with an extent and an object. They list, but do not open. */
-export async function crowd(count, owner = "admin") {
+/**
+ * Adds rows for files named "file-1" and so on, each with an extent and an object. They list, but do not open.
+ * `folder` must exist. With null they have no path, as files of format 1.
+ */
+export async function crowd(count, owner = "admin", folder = "") {
   const numbers = `WITH RECURSIVE n(i) AS (SELECT 1 UNION ALL SELECT i + 1 FROM n WHERE i < ${count})`;
   const uid = `printf('%032x', i * 2654435761 + ${Math.floor(Math.random() * 2 ** 31)} * 4294967296)`;
   await rows(`${numbers} INSERT INTO contents (uid, format, state, changed_at, master_key_id, master_key_check,
@@ -9,8 +12,9 @@ export async function crowd(count, owner = "admin") {
   await rows(`${numbers} INSERT INTO extents SELECT ${uid}, 0, 1, 0, '', '' FROM n`);
   await rows(`${numbers} INSERT INTO objects SELECT ${uid}, 'live', 0, 73, ${uid}, 0, 1 FROM n`);
   await rows(
-    `${numbers} INSERT INTO files (content, owner, name, folded_name, type, created_at, updated_at)
-    SELECT ${uid}, ?, 'file-' || i, 'file-' || i, 'text/plain', 0, 0 FROM n`,
+    `${numbers} INSERT INTO files (content, owner, name, folded_name, type, created_at, updated_at, path)
+    SELECT ${uid}, ?, 'file-' || i, 'file-' || i, 'text/plain', 0, 0, ? || 'file-' || i FROM n`,
     owner,
+    folder,
   );
 }

@@ -10,7 +10,20 @@ export const masterKey = (id, seed = id) => `${id}:${base64(noise(32, seed))}`;
 /** `npm run test:long` makes the seeded tests go on far longer. */
 export const LONG = inject("long");
 export const HOUR_MS = 3600_000;
-export const TABLES = ["contents", "extents", "objects", "files", "uploads", "tokens", "links"];
+export const TABLES = [
+  "contents",
+  "extents",
+  "objects",
+  "files",
+  "uploads",
+  "tokens",
+  "links",
+  "folders",
+  "versions",
+  "trash",
+  "owners",
+  "locks",
+];
 const realNow = Date.now;
 
 export const rows = async (text, ...values) =>
@@ -167,7 +180,7 @@ class Vault {
   /** After a sweep, R2 and D1 hold exactly what the files and the open uploads need. */
   async expectNoGarbage() {
     await this.sweepClean();
-    const needed = "SELECT content FROM files UNION SELECT content FROM uploads";
+    const needed = "SELECT content FROM files UNION SELECT content FROM versions UNION SELECT content FROM uploads";
     const objects = await rows(`SELECT key FROM objects WHERE state = 'live' AND content IN (${needed}) ORDER BY key`);
     expect(await objectKeys()).toEqual(objects.map((object) => object.key));
     const [extra] = await rows(`SELECT (SELECT count(*) FROM objects) AS objects,
@@ -175,6 +188,24 @@ class Vault {
       (SELECT count(*) FROM extents WHERE content NOT IN (${needed})) AS extents,
       (SELECT total(size) FROM objects) - (SELECT total(cipher_size) FROM contents) AS bytes`);
     expect(extra).toEqual({ objects: objects.length, contents: 0, extents: 0, bytes: 0 });
+    await this.expectSoundTree();
+  }
+
+  /** Every file has a path and the folders that lead to it, no folder is left over, and every count of bytes is right. */
+  async expectSoundTree() {
+    const live = "owner = a.owner AND trash_id IS NULL";
+    const [faults] = await rows(`SELECT (SELECT count(*) FROM files WHERE path IS NULL) AS unplaced,
+      (SELECT count(*) FROM files a WHERE trash_id IS NULL AND instr(path, '/')
+        AND rtrim(path, replace(path, '/', '')) NOT IN (SELECT path FROM folders WHERE ${live})) AS homeless,
+      (SELECT count(*) FROM folders a WHERE trash_id IS NULL AND parent <> ''
+        AND parent NOT IN (SELECT path FROM folders WHERE ${live})) AS orphans,
+      (SELECT count(*) FROM folders a WHERE trash_id IS NULL AND NOT kept
+        AND NOT EXISTS (SELECT 1 FROM files WHERE ${live} AND substr(path, 1, length(a.path)) = a.path)
+        AND NOT EXISTS (SELECT 1 FROM folders WHERE ${live} AND parent = a.path)) AS hollow,
+      (SELECT count(*) FROM (SELECT trash_id FROM files UNION SELECT trash_id FROM folders)
+        WHERE trash_id IS NOT NULL AND trash_id NOT IN (SELECT id FROM trash)) AS strays,
+      (SELECT total(used_bytes) FROM owners) - (SELECT total(size) FROM contents WHERE state = 'live') AS miscounted`);
+    expect(faults).toEqual({ unplaced: 0, homeless: 0, orphans: 0, hollow: 0, strays: 0, miscounted: 0 });
   }
 
   async expectEmpty() {
