@@ -1,16 +1,23 @@
 // `npm run bench` runs every part. `npm run bench -- transfers memory` runs the ones named.
+import { existsSync, readFileSync } from "node:fs";
 import { cpus } from "node:os";
 import { benchCommand } from "./command.ts";
 import { benchLibrary } from "./library.ts";
+import { benchCipher } from "./store/cipher.ts";
+import { benchDistance } from "./store/distance.ts";
 import { benchMemory } from "./store/memory.ts";
 import { benchPieces } from "./store/pieces.ts";
 import { benchScale } from "./store/scale.ts";
 import { benchTransfers } from "./store/transfers.ts";
+import { benchTree } from "./store/tree.ts";
 
 const PARTS = new Map([
   ["transfers", benchTransfers],
   ["pieces", benchPieces],
   ["scale", benchScale],
+  ["tree", benchTree],
+  ["distance", benchDistance],
+  ["cipher", benchCipher],
   ["memory", benchMemory],
   ["command", benchCommand],
   ["library", benchLibrary],
@@ -22,5 +29,8 @@ if (unknown) {
   console.error(`There is no part "${unknown}"; choose from ${[...PARTS.keys()].join(", ")}.`);
   process.exit(2);
 }
-console.log(`${cpus().length} cores of ${cpus()[0]?.model}, Node ${process.version}`);
+// They make HMAC-SHA-256 several times faster, and so decide much of a download's cost.
+const flags = existsSync("/proc/cpuinfo") ? readFileSync("/proc/cpuinfo", "utf8") : undefined;
+const sha = flags === undefined ? "perhaps with" : /\b(sha_ni|sha2)\b/.test(flags) ? "with" : "without";
+console.log(`${cpus().length} cores of ${cpus()[0]?.model}, ${sha} SHA instructions, Node ${process.version}`);
 for (const name of names) await PARTS.get(name)?.();

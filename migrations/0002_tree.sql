@@ -69,7 +69,8 @@ CREATE TABLE owners (
   used_bytes INTEGER NOT NULL DEFAULT 0,
   max_bytes INTEGER
 ) WITHOUT ROWID;
-ALTER TABLE contents ADD COLUMN owner TEXT;
+-- Not named owner: the queries of format 1 join this table, and use that name bare.
+ALTER TABLE contents ADD COLUMN counted_to TEXT;
 ALTER TABLE contents ADD COLUMN counted_bytes INTEGER NOT NULL DEFAULT 0;
 
 -- A lock on a path, and with deep on all beneath it. holder is what the client said about itself.

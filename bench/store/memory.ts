@@ -1,10 +1,11 @@
 // The isolate's heap and array buffers, read through the inspector, under 32 uploads and 64 downloads at once.
+
 import { randomBytes } from "node:crypto";
 import { once } from "node:events";
 import { type ClientRequest, type IncomingMessage, type OutgoingHttpHeaders, request } from "node:http";
 import { setTimeout as sleep } from "node:timers/promises";
-import { LOOPBACK } from "../../src/cli/serve/dev-server.ts";
 import { printHead, printRow } from "../compare.ts";
+import { peakUntil } from "./inspector.ts";
 import { FILES, KIB, MIB, randomFile, send, TUS, upload } from "./requests.ts";
 import { freePort, type Server, scratchFolder, startSeekvault } from "./servers.ts";
 
@@ -75,28 +76,10 @@ async function downloadOnce(load: Load, pace: Pace, url: string): Promise<void> 
   }
 }
 
-async function peakUntil(signal: AbortSignal, inspectorPort: number): Promise<{ heap: number; buffers: number }> {
-  const options = { headers: { Origin: `http://${LOOPBACK}` } };
-  const socket = new WebSocket(`ws://${LOOPBACK}:${inspectorPort}/ws`, options as unknown as string[]);
-  await once(socket, "open");
-  let peak = { heap: 0, buffers: 0 };
-  socket.onmessage = ({ data }) => {
-    const { usedSize: heap, backingStorageSize: buffers } = JSON.parse(data).result ?? {};
-    if (heap + buffers > peak.heap + peak.buffers) peak = { heap, buffers };
-  };
-  for (let id = 1; !signal.aborted; id++) {
-    socket.send(JSON.stringify({ id, method: "Runtime.getHeapUsage" }));
-    await sleep(20);
-  }
-  socket.close();
-  if (peak.heap === 0) throw new Error("the inspector gave no heap usage");
-  return peak;
-}
-
 async function measure(sizeMib: number): Promise<void> {
   using folder = scratchFolder();
   const inspectorPort = await freePort();
-  await using server = await startSeekvault(folder.path, inspectorPort);
+  await using server = await startSeekvault(folder.path, { inspectorPort });
   const stored = await upload(server, "-T", randomFile(folder.path, sizeMib));
   const load: Load = { server, sizeBytes: sizeMib * MIB, signal: AbortSignal.timeout(LOAD_MS), movedBytes: 0 };
 

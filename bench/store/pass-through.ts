@@ -7,8 +7,11 @@ const TURN_BYTES = 16 * SEGMENT_BYTES;
 
 let lastId = 0;
 
-/** With `?cipher`, the least that any Worker which decrypts must add: a tag and AES-CTR for each segment, no more. */
-async function throughCipher(body: ReadableStream, expectedLength: number): Promise<ReadableStream> {
+/**
+ * With `?copy`, the least that any Worker which touches the bytes must add. With `?cipher`, also a tag and AES-CTR for
+ * each segment, and no more.
+ */
+async function throughScript(body: ReadableStream, expectedLength: number, cipher: boolean): Promise<ReadableStream> {
   const { subtle } = crypto;
   const aes = await subtle.importKey("raw", new Uint8Array(32), "AES-CTR", false, ["encrypt"]);
   const hmac = await subtle.importKey("raw", new Uint8Array(32), { name: "HMAC", hash: "SHA-256" }, false, ["sign"]);
@@ -18,6 +21,10 @@ async function throughCipher(body: ReadableStream, expectedLength: number): Prom
   async function pull(controller: ReadableStreamDefaultController): Promise<void> {
     const { done, value } = await reader.read(new Uint8Array(buffer), { min: TURN_BYTES });
     if (done) return controller.close();
+    if (!cipher) {
+      buffer = new ArrayBuffer(TURN_BYTES);
+      return controller.enqueue(value);
+    }
     buffer = value.buffer;
     for (let start = 0; start < value.length; start += SEGMENT_BYTES) {
       const segment = value.subarray(start, start + SEGMENT_BYTES);
@@ -47,7 +54,7 @@ export default {
     const object = await BUCKET.get(pathname, { range: request.headers });
     if (!object) return new Response(null, { status: 404 });
     const body = object.body as unknown as ReadableStream;
-    if (search === "?cipher") return new Response(await throughCipher(body, object.size));
+    if (search) return new Response(await throughScript(body, object.size, search === "?cipher"));
     return new Response(body, { status: request.headers.has("Range") ? 206 : 200 });
   },
 };

@@ -12,6 +12,7 @@ import type { Server } from "./servers.ts";
 export const KIB = 1024;
 export const MIB = 1024 * KIB;
 export const FILES = "/file-storage/file";
+export const PATHS = "/file-storage/path";
 export const TUS = { "Tus-Resumable": "1.0.0", "Content-Type": "application/offset+octet-stream" };
 
 export function randomFile(folder: string, sizeMib: number): string {
@@ -52,8 +53,9 @@ export function send(
   });
 }
 
-export async function readRange(url: string, start: number, sizeBytes = 64 * KIB): Promise<void> {
-  const { body } = await send("GET", url, { Range: `bytes=${start}-${start + sizeBytes - 1}` });
+export async function readRange(url: string, start: number, headers?: OutgoingHttpHeaders): Promise<void> {
+  const sizeBytes = 64 * KIB;
+  const { body } = await send("GET", url, { ...headers, Range: `bytes=${start}-${start + sizeBytes - 1}` });
   if (body.length !== sizeBytes) throw new Error(`got ${body.length} bytes of a range of ${sizeBytes}`);
 }
 

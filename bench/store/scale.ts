@@ -1,51 +1,10 @@
 // Whether a request costs more in a large store or on a large file, and how much of the database a file takes.
+
 import { randomBytes } from "node:crypto";
-import { join } from "node:path";
-import { DatabaseSync } from "node:sqlite";
-import { filesUnder, STATE } from "../../src/cli/serve/data-folder.ts";
 import { inTurns, millisecondsOf, printHead, printRatio, printRow } from "../compare.ts";
+import { crowd } from "./crowd.ts";
 import { download, FILES, KIB, MIB, randomFile, readRange, send, upload } from "./requests.ts";
 import { type Server, scratchFolder, startSeekvault } from "./servers.ts";
-
-const NAME = "holiday-photo-2026-12-21-0001.jpg";
-const NEW_ID = "lower(hex(randomblob(16)))";
-
-function databaseIn(folder: string): DatabaseSync {
-  const [path = ""] = filesUnder(join(folder, STATE, "d1")).filter((file) => /[0-9a-f]{64}\.sqlite$/.test(file));
-  return new DatabaseSync(path);
-}
-
-/** Adds a row for each row of `ids`, like the table's first but for these columns. Gives the bytes that each took. */
-function copyRow(db: DatabaseSync, table: string, changes: Record<string, string>): number {
-  const sizeBytes = () =>
-    Number(db.prepare("SELECT page_count * page_size AS n FROM pragma_page_count, pragma_page_size").get()?.n);
-  const before = sizeBytes();
-  const columns = db.prepare("SELECT name FROM pragma_table_info(?)").all(table);
-  const values = columns.map(({ name }) => changes[String(name)] ?? `model.${name}`);
-  const copy = `INSERT INTO ${table} SELECT ${values} FROM ids, (SELECT * FROM ${table} LIMIT 1) model`;
-  const { changes: count } = db.prepare(copy).run();
-  return (sizeBytes() - before) / Number(count);
-}
-
-/** A store with one real file, whose rows are then copied under new random ids. Gives the bytes of each kind of row. */
-async function fill(
-  folder: string,
-  path: string,
-  count: number,
-): Promise<{ file: number; extent: number; object: number }> {
-  {
-    await using server = await startSeekvault(folder);
-    await upload(server, "-F", `file=@${path};filename=${NAME}`);
-  }
-  using db = databaseIn(folder);
-  db.exec(`CREATE TEMP TABLE ids AS WITH RECURSIVE n(i) AS (SELECT 2 UNION ALL SELECT i + 1 FROM n WHERE i < ${count})
-    SELECT ${NEW_ID} AS new_id FROM n`);
-  return {
-    file: copyRow(db, "contents", { uid: "new_id" }) + copyRow(db, "files", { id: "NULL", content: "new_id" }),
-    extent: copyRow(db, "extents", { content: "new_id" }),
-    object: copyRow(db, "objects", { key: NEW_ID, content: "new_id" }),
-  };
-}
 
 /** Requests a second from 16 clients at once. */
 async function rateOf(run: () => Promise<unknown>): Promise<string> {
@@ -60,8 +19,8 @@ export async function benchScale(): Promise<void> {
   using largeFolder = scratchFolder();
   using smallFolder = scratchFolder();
   const path = randomFile(smallFolder.path, 1);
-  const rowBytes = await fill(largeFolder.path, path, 100_000);
-  await fill(smallFolder.path, path, 1000);
+  const rowBytes = await crowd(largeFolder.path, path, 100_000);
+  await crowd(smallFolder.path, path, 1000);
   await using large = await startSeekvault(largeFolder.path);
   await using small = await startSeekvault(smallFolder.path);
 

@@ -52,9 +52,16 @@ function serverOf(child: ChildProcess, port: number): Server {
   };
 }
 
+interface Variant {
+  inspectorPort?: number;
+  /** A Worker that wraps it. */
+  main?: string;
+  vars?: Record<string, string>;
+}
+
 /** Seekvault, under `wrangler dev` as `seekvault serve` runs it. */
-export async function startSeekvault(folder: string, inspectorPort?: number): Promise<Server> {
-  const config = packageConfig();
+export async function startSeekvault(folder: string, { inspectorPort, ...changes }: Variant = {}): Promise<Server> {
+  const config = { ...packageConfig(), ...changes };
   prepareDataFolder(folder);
   writeConfig(folder, config);
   await applyMigrations(folder, config, new AbortController().signal);
@@ -62,8 +69,10 @@ export async function startSeekvault(folder: string, inspectorPort?: number): Pr
   return serverOf(child, await ready);
 }
 
-export async function startPassThrough(folder: string): Promise<Server> {
-  const main = fileURLToPath(new URL("pass-through.ts", import.meta.url));
+export async function startPassThrough(
+  folder: string,
+  main = fileURLToPath(new URL("pass-through.ts", import.meta.url)),
+): Promise<Server> {
   writeConfig(folder, { ...packageConfig(), main, d1_databases: [] });
   const { child, ready } = startDevServer(folder, 0);
   return serverOf(child, await ready);

@@ -24,7 +24,7 @@ function operationsIn({ paths }) {
 
 function missingFrom(description, routes) {
   const described = operationsIn(description).map(({ method, path }) => `${method} ${path}`);
-  const all = routes.map(({ method, path }) => `${method} ${path.replace(/:(\w+)/g, "{$1}")}`);
+  const all = routes.map(({ method, path }) => `${method} ${path.replace("*", ":path").replace(/:(\w+)/g, "{$1}")}`);
   return all.filter((route) => !described.includes(route));
 }
 
@@ -133,6 +133,28 @@ test("real responses of every operation match it", async () => {
   await call("createTicket", 403, { path, headers: { "File-Passphrase": "shut" } });
   await call("createTicket", 201, { path, headers: { "File-Passphrase": "open" } });
   await call("revokeTickets", 204);
+
+  const tree = (where, more) => ({ path: { path: where }, ...more });
+  const { fileId } = await call("writePath", 201, tree("a/b.txt", { body: "one" }));
+  await call("writePath", 200, tree("a/b.txt", { body: "two" }));
+  await call("writePath", 201, tree("empty/"));
+  await call("writePath", 409, tree("a", { body: "x" }));
+  await call("headPath", 200, tree("a/b.txt"));
+  for (const query of [{}, { metadata: "" }]) await call("readPath", 200, tree("a/b.txt", { query }));
+  await call("readPath", 200, tree("", { query: { recursive: "" } }));
+  await call("listVersions", 200, { path: { fileId } });
+  await call("restoreVersion", 200, { path: { fileId, version: 1 } });
+  await call("copy", 200, { json: { from: "a/b.txt", to: "c.txt" } });
+  await call("move", 200, { json: { from: "a/", to: "d/" } });
+  const trashed = async (where) => ({ trashId: (await call("trashPath", 204, tree(where))).get("Trash-Id") });
+  await call("restoreFromTrash", 200, { path: await trashed("d/") });
+  await call("purgeFromTrash", 204, { path: await trashed("c.txt") });
+  await trashed("d/");
+  await call("listTrash", 200);
+  await call("emptyTrash", 204);
+  await call("setQuota", 200, { path: { owner: "full" }, json: { maxBytes: 0 } });
+  await call("writePath", 507, tree("x", { query: { owner: "full" }, body: "x" }));
+  await call("listOwners", 200);
 
   await call("describeUploads", 204);
   const created = await call("createUpload", 201, { headers: { ...TUS, "Upload-Length": "4" } });

@@ -1,8 +1,10 @@
 // Each operation is run again and again, with its 1st call to R2 or D1 failing, then its 2nd, and so on.
+
 import { afterAll, describe, expect, test } from "vitest";
 import { base64, bytesOf, digest, expectBytes, KIB, MIB, noise, receive, streamOf } from "./support/bytes.ts";
 import { FORM, formOf } from "./support/form.ts";
 import { snapshot } from "./support/snapshot.ts";
+import { at, put, trash } from "./support/tree.ts";
 import { begin, create, join, patch, send, sendPart, tus } from "./support/tus.ts";
 import { HOUR_MS, LONG, masterKey, ok, refused, rows, useVault, vault } from "./support/vault.ts";
 
@@ -71,6 +73,38 @@ const OPERATIONS = {
       return [name, { again, setUp: () => vault.upload(CONTENT).then(() => send) }];
     }),
   ),
+  ...Object.fromEntries(
+    Object.entries({
+      "a replacement": [undefined, "PUT", at("d/x"), { body: "new" }],
+      "a replacement that protects": [undefined, "PUT", at("d/x"), { body: "new", headers: { "File-Key": KEY } }],
+      "making a folder": [200, "PUT", at("e/f/")],
+      "a rename": [200, "PATCH", "/file/1", { json: { name: "y" } }],
+      "a move onto a file": [404, "POST", "/move", { json: { from: "d/x", to: "y", overwrite: true } }],
+      "a move of a folder": [404, "POST", "/move", { json: { from: "d/", to: "e/d/" } }],
+      "a copy of a file": [409, "POST", "/copy", { json: { from: "d/x", to: "z" } }],
+      "a copy of a folder": [409, "POST", "/copy", { json: { from: "d/", to: "e/" } }],
+      "trashing a folder": [404, "DELETE", at("d/")],
+      "restoring from the trash": [404, "POST", "/trash/ID/restore"],
+      "emptying the trash": [204, "DELETE", "/trash"],
+      "restoring a version": [404, "POST", "/file/1/versions/1/restore"],
+    }).map(([name, [again, method, path, request]]) => {
+      async function setUp() {
+        for (const [index, file] of ["d/x", "d/x", "y", "old"].entries()) await put(file, noise(index + 1));
+        const id = await trash("old");
+        return (options) => vault.fetch(method, path.replace("ID", id), { ...request, ...options });
+      }
+      return [name, { again, setUp }];
+    }),
+  ),
+  "giving a released file its path": {
+    again: 200,
+    async setUp() {
+      await vault.upload(CONTENT, { name: "d/x" });
+      await rows("UPDATE files SET path = NULL");
+      await rows("DELETE FROM folders");
+      return (options) => vault.fetch("GET", at("d/"), options);
+    },
+  },
   rotation: {
     again: 200,
     async setUp() {
@@ -99,15 +133,22 @@ const OPERATIONS = {
   },
 };
 
-/** All that users can see: each file with its bytes, and each upload's progress. */
+/** All that users can see: each file with its path and bytes, what can be restored, and each upload's progress. */
 async function visible() {
+  const [{ tree, ...state }] = await rows(`SELECT
+    (SELECT json_group_array(json_array(size, master_key_id, length)) FROM (SELECT * FROM contents c
+      LEFT JOIN uploads u ON u.content = c.uid WHERE c.state = 'live' AND u.expires_at IS NOT 0 ORDER BY size, length)) AS contents,
+    (SELECT group_concat(path) FROM (SELECT path FROM folders WHERE trash_id IS NULL ORDER BY 1)) AS folders,
+    (SELECT group_concat(path) FROM (SELECT path FROM trash WHERE deleted_at > 0 ORDER BY 1)) AS trash,
+    (SELECT json_group_array(json_array(id, path, (SELECT group_concat(version) FROM versions WHERE file_id = id)))
+      FROM (SELECT * FROM files WHERE trash_id IS NULL ORDER BY id)) AS tree`);
   const files = [];
-  for (const { fileId, protected: locked } of await vault.list()) {
-    files.push({ fileId, locked, hash: digest(await vault.read(fileId, { headers: { "File-Key": KEY } })) });
+  for (const [fileId, ...place] of JSON.parse(tree)) {
+    const plain = await vault.fetch("GET", `/file/${fileId}`);
+    const bytes = plain.ok ? await plain.bytes() : await vault.read(fileId, { headers: { "File-Key": KEY } });
+    files.push({ fileId, place, locked: !plain.ok, hash: digest(bytes) });
   }
-  const contents = await rows(`SELECT c.size, c.master_key_id, u.length FROM contents c
-    LEFT JOIN uploads u ON u.content = c.uid WHERE c.state = 'live' AND u.expires_at IS NOT 0 ORDER BY 1, 3`);
-  return JSON.stringify({ files, contents });
+  return JSON.stringify({ files, ...state });
 }
 
 let cases = 0;
@@ -124,11 +165,11 @@ test.each(Object.keys(OPERATIONS))("%s loses nothing to any fault", async (name)
   if (!name.includes("sweep")) expect(after).not.toBe(before);
 
   for (const fault of Object.keys(FAULTS)) {
-    for (const [at, { to }] of sound.calls.entries()) {
-      const where = `call ${at + 1} (${to}) failing ${fault}`;
+    for (const [index, { to }] of sound.calls.entries()) {
+      const where = `call ${index + 1} (${to}) failing ${fault}`;
       cases++;
       await restore();
-      const response = await request(failing(fault, at));
+      const response = await request(failing(fault, index));
       if (!response.ok) {
         expect([response.status, response.headers.has("Retry-After")], where).toEqual([503, true]);
         const state = await visible();

@@ -12,8 +12,15 @@ describe("uploads", () => {
     const body = noise(5000);
     const file = await vault.upload(body, { name: "poei.pdf" });
     const time = expect.stringMatching(/^\d{4}-\d\d-\d\dT[\d:.]+Z$/);
-    const about = { name: "poei.pdf", size: 5000, type: "application/pdf", protected: false };
-    expect(file).toEqual({ fileId: 1, ...about, createdAt: time, updatedAt: time });
+    const about = {
+      name: "poei.pdf",
+      path: "poei.pdf",
+      owner: "admin",
+      size: 5000,
+      type: "application/pdf",
+      protected: false,
+    };
+    expect(file).toEqual({ fileId: 1, ...about, createdAt: time, updatedAt: time, modifiedAt: time });
     expect(await vault.list()).toEqual([file]);
     expect(await vault.json("GET", "/file/1/metadata")).toEqual(file);
     expectBytes(await vault.read(1), body);
@@ -125,7 +132,13 @@ describe("metadata", () => {
     vault.wait(5000);
     const name = `Robert'); DROP TABLE files;-- "e\u0301"`;
     const after = await vault.json("PATCH", "/file/1", { json: { name, type: "text/csv" } });
-    expect(after).toEqual({ ...before, name: name.normalize(), type: "text/csv", updatedAt: after.updatedAt });
+    expect(after).toEqual({
+      ...before,
+      name: name.normalize(),
+      path: name.normalize(),
+      type: "text/csv",
+      updatedAt: after.updatedAt,
+    });
     expect(after.updatedAt > before.updatedAt).toBe(true);
     expect(await vault.json("GET", "/file?q=drop%20table")).toEqual([after]);
     expect(await etag()).not.toBe(tag);

@@ -1,5 +1,6 @@
 // Stores that released versions wrote. Every later version must migrate and open them, so they are never changed.
 // Their keys and secrets protect nothing else.
+
 import { applyD1Migrations, env } from "cloudflare:test";
 import { createDecipheriv, createHmac, hkdfSync, scryptSync } from "node:crypto";
 import { describe, expect, test } from "vitest";
@@ -7,6 +8,7 @@ import firstMigration from "../../migrations/0001_store.sql?raw";
 import firstCatalog from "./released/format-1/catalog.sql?raw";
 import firstStore from "./released/format-1/store.json";
 import { digest, expectBytes } from "./support/bytes.ts";
+import { at } from "./support/tree.ts";
 import { fileIdIn, patch } from "./support/tus.ts";
 import { ok, rows, useVault, vault } from "./support/vault.ts";
 
@@ -49,6 +51,17 @@ describe.each([["format 1", firstCatalog, firstStore]])("a store in %s", (_, cat
     expect(await vault.upkeep("verify")).toMatchObject([{ damaged: [], skipped: [] }]);
     await vault.expectNoGarbage();
     await expectFiles();
+  });
+
+  test("opens whole by path, at the first request that names one", async () => {
+    await restore(catalog, store);
+    const { token } = store;
+    const { files } = await vault.json("GET", at("", "?recursive"), { token });
+    expect(files).toHaveLength(store.files.length);
+    for (const { fileId, headers, hash } of store.files) {
+      const { path } = files.find((file) => file.fileId === fileId);
+      expect(digest(await (await ok(vault.fetch("GET", at(path), { token, headers }))).bytes())).toBe(hash);
+    }
   });
 });
 

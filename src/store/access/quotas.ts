@@ -17,7 +17,7 @@ export function charge(owner: string, uids: Sql): Sql[] {
     sql`INSERT INTO owners (owner, used_bytes)
       SELECT ${owner}, coalesce(sum(size - counted_bytes), 0) FROM contents WHERE ${behind}
       ON CONFLICT DO UPDATE SET used_bytes = used_bytes + excluded.used_bytes`,
-    sql`UPDATE contents SET owner = ${owner}, counted_bytes = size WHERE ${behind}`,
+    sql`UPDATE contents SET counted_to = ${owner}, counted_bytes = size WHERE ${behind}`,
   ];
 }
 
@@ -51,7 +51,7 @@ export function listOwners(store: Store): Promise<Usage[]> {
 /** It also counts afresh, since a Worker of format 1 deletes files without counting. */
 export async function setQuota(store: Store, owner: string, maxBytes: number | null): Promise<Usage> {
   const [usage] = await store.db.all<Usage>(sql`INSERT INTO owners (owner, used_bytes, max_bytes)
-    SELECT ${owner}, coalesce(sum(counted_bytes), 0), ${maxBytes} FROM contents WHERE owner = ${owner} AND state = 'live'
+    SELECT ${owner}, coalesce(sum(counted_bytes), 0), ${maxBytes} FROM contents WHERE counted_to = ${owner} AND state = 'live'
     ON CONFLICT DO UPDATE SET used_bytes = excluded.used_bytes, max_bytes = excluded.max_bytes
     RETURNING used_bytes AS usedBytes`);
   return { owner, usedBytes: usage?.usedBytes ?? 0, maxBytes };

@@ -63,7 +63,7 @@ export function retireContents(uids: Sql): Sql[] {
   const live = sql`uid IN (${uids}) AND +state = 'live'`;
   return [
     sql`UPDATE owners SET used_bytes = used_bytes - freed.bytes
-      FROM (SELECT owner, sum(counted_bytes) AS bytes FROM contents WHERE ${live} GROUP BY owner) freed
+      FROM (SELECT counted_to AS owner, sum(counted_bytes) AS bytes FROM contents WHERE ${live} GROUP BY 1) freed
       WHERE owners.owner = freed.owner`,
     sql`UPDATE contents SET state = 'retired', changed_at = ${Date.now()}, wrapped_key = '' WHERE ${live}`,
   ];

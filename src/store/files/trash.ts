@@ -78,8 +78,10 @@ export function trashFiles(store: Store, paths: readonly string[]): { ids: strin
   return {
     ids: rows.map(([id]) => id),
     statements: [
+      // Without the LIMIT, SQLite merges the two queries and reads every file.
       sql`UPDATE files SET trash_id = found.entry FROM (SELECT entry.id AS entry, f.id AS file FROM (${entries}) entry
-          CROSS JOIN files f ON f.owner = ${ownerOf(store)} AND f.path = entry.path AND f.path IS NOT NULL AND f.trash_id IS NULL) found
+          CROSS JOIN files f ON f.owner = ${ownerOf(store)} AND f.path = entry.path AND f.path IS NOT NULL AND f.trash_id IS NULL
+          LIMIT -1) found
         WHERE files.id = found.file`,
       insertEntries(store, entries, sizeOfEntry),
       ...unlessKept(store),
