@@ -18,7 +18,11 @@ import { addRecover } from "./recover/command.ts";
 import { addLogin } from "./remote/login.ts";
 import { reportAsJson } from "./report.ts";
 import { addServe } from "./serve/command.ts";
+import { addSync } from "./sync/command.ts";
 import { safeText } from "./terminal/safe-text.ts";
+import { addMakeAndRemove } from "./tree/entries.ts";
+import { addHistory } from "./tree/history.ts";
+import { addMoveAndCopy } from "./tree/move.ts";
 
 const HELP = `
 The server is SEEKVAULT_URL, else the one saved by \`seekvault login\`, else
@@ -30,7 +34,7 @@ refused, 5 server unavailable, 6 file damaged.
 Examples:
   seekvault serve
   seekvault put report.pdf
-  seekvault get 1 -o copy.pdf
+  seekvault get report.pdf -o copy.pdf
   seekvault put --help`;
 
 /** commander's own message, as one line like any other error. */
@@ -54,7 +58,18 @@ export function createProgram(): Command {
     .configureHelp({ subcommandTerm: (command) => command.name(), visibleCommands: (command) => [...command.commands] })
     .hook("preAction", (_, command) => reportAsJson(command.opts().json === true));
   const groups = {
-    "Files:": [addPut, addGet, addCat, addList, addManage, addShare],
+    "Files:": [
+      addPut,
+      addGet,
+      addCat,
+      addSync,
+      addList,
+      addMoveAndCopy,
+      addMakeAndRemove,
+      addHistory,
+      addManage,
+      addShare,
+    ],
     "Server:": [addServe, addDeploy, addLogin, addConnect],
     "Administration:": [addToken, addKeygen, addUpkeep, addRecover],
     "Local files:": [addEncrypt, addDecrypt, addInspect],

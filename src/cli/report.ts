@@ -28,7 +28,7 @@ export function reportAsJson(wanted: boolean): void {
   asJson = wanted;
 }
 
-function stopWriting(error: NodeJS.ErrnoException): void {
+export function stopWriting(error: NodeJS.ErrnoException): void {
   if (error.code === "EPIPE") process.exit(128 + constants.signals.SIGPIPE);
   reportFailure(new Error(`cannot write to standard output: ${error.message}`));
   process.exit();
@@ -94,7 +94,7 @@ export function explain(error: unknown): string {
   if (error.code === "unauthorized") return `${cause}; run \`seekvault login\`, or set SEEKVAULT_TOKEN`;
   if (error.code === "forbidden") return `${cause}; use another token`;
   if (message.startsWith("there is no file")) return `${cause}; \`seekvault ls\` lists them`;
-  if (error.code !== "unreachable") return message;
+  if (error.code !== "unreachable" || cause !== message) return message;
   const [, origin, why = ""] = /(\S+) \((.*)\)$/.exec(message) ?? [];
   if (why === "ECONNREFUSED") return `no server at ${origin}; start one with \`seekvault serve\`, or set SEEKVAULT_URL`;
   if (why.includes("CERT")) return `${message}; if you trust its certificate, name it in NODE_EXTRA_CA_CERTS`;

@@ -36,12 +36,28 @@ export function asFile(path: string): string {
 
 export function encodePath(path: string): string {
   const names = rootless(path).split("/");
-  // A URL's parser would take such a segment for a step, and the request would reach some other file.
-  if (names.some((name) => name === "." || name === "..")) {
-    throw new SeekvaultError("invalid_name", `The path ${JSON.stringify(path)} has a "." or ".." segment`);
+  const isStep = (name: string) => name === "." || name === "..";
+  if (!path.isWellFormed() || (names.length === 1 && names.some(isStep))) {
+    throw new SeekvaultError("invalid_name", `${JSON.stringify(path)} cannot be a path`);
   }
-  if (!path.isWellFormed()) throw new SeekvaultError("invalid_name", "A path must be Unicode text");
-  return names.map(encodeURIComponent).join("/");
+  // An S3 key may have such a segment. Between plain slashes it would be resolved, and some other file reached.
+  return names.map(encodeURIComponent).join(names.some(isStep) ? "%2F" : "/");
+}
+
+/**
+ * A link under the address that the user gave, since a server behind a proxy may know neither its scheme nor its
+ * prefix. An https address on another host is the server's PUBLIC_URL, and stands.
+ */
+export function linkUnder(root: string, link: string): string {
+  const own = URL.canParse(link) ? new URL(link) : undefined;
+  if (!own || (own.protocol === "https:" && own.hostname !== new URL(root).hostname)) return link;
+  const path = /\/s\/[\w-]{16,}(\/.*)?$/.exec(own.pathname)?.[0];
+  return path ? root + path : link;
+}
+
+export function linksUnder<Link extends { url: string; pageUrl?: string }>(root: string, link: Link): Link {
+  const { url, pageUrl } = link;
+  return { ...link, url: linkUnder(root, url), ...(pageUrl && { pageUrl: linkUnder(root, pageUrl) }) };
 }
 
 export function treePath(path: string): string {

@@ -1,24 +1,17 @@
 import type * as api from "../api/index.ts";
-import type { ByteRange } from "../crypto/bytes.ts";
 import { type FileRef, filePath, segment } from "./addresses.ts";
 import { type AppendOptions, append } from "./append.ts";
-import {
-  type CallOptions,
-  type ClientOptions,
-  Connection,
-  PAGE_ENTRIES,
-  type Secret,
-  type SecretOptions,
-} from "./connection.ts";
+import { type CallOptions, type ClientOptions, Connection, PAGE_ENTRIES, type SecretOptions } from "./connection.ts";
 import { type CopyOptions, copy } from "./copy.ts";
-import { type OpenFile, type OpenOptions, openFile, type ReadOptions } from "./download.ts";
+import { type DownloadOptions, download, type OpenFile, type OpenOptions, openFile } from "./download.ts";
 import { unexpected } from "./errors.ts";
 import { createLink, type LinkOptions, listLinks } from "./links.ts";
 import { protect } from "./protect.ts";
 import { type UploadState, uploadCall, uploadStateIn } from "./resumable.ts";
+import type { Secret } from "./secret.ts";
 import * as trash from "./trash.ts";
 import * as tree from "./tree.ts";
-import { type UploadOptions, upload } from "./upload.ts";
+import { type Time, timeText, type UploadOptions, upload } from "./upload.ts";
 import { blobOf, type Content, type UploadContent } from "./upload-source.ts";
 import { listVersions, restoreVersion } from "./versions.ts";
 
@@ -40,20 +33,9 @@ export interface FilePage {
   next: number | null;
 }
 
-export interface DownloadOptions extends OpenOptions, ReadOptions {
-  /** From `start` up to but not including `end`. */
-  range?: Partial<ByteRange>;
-}
-
 export interface UpkeepOptions extends CallOptions {
   /** The `next` of a batch of an earlier run. */
   after?: string;
-}
-
-export interface OwnerInfo {
-  owner: string;
-  usedBytes: number;
-  maxBytes: number | null;
 }
 
 const UPKEEP_TIMEOUT_SECONDS = 300;
@@ -92,7 +74,7 @@ export class SeekvaultClient {
   }
 
   async download(file: FileRef, options: DownloadOptions = {}): Promise<ReadableStream<Uint8Array>> {
-    return (await this.open(file, options)).stream(options.range, options);
+    return download(this.#connection, file, options);
   }
 
   /** For reading many ranges, or as a random-access source for `seekvault/crypto`. */
@@ -123,10 +105,15 @@ export class SeekvaultClient {
 
   async update(
     fileId: number,
-    { name, type }: { name?: string; type?: string },
+    { name, type, modifiedAt }: { name?: string; type?: string; modifiedAt?: Time },
     { signal }: CallOptions = {},
   ): Promise<api.FileInfo> {
-    return this.#connection.json({ method: "PATCH", path: filePath(fileId), json: { name, type }, signal });
+    return this.#connection.json({
+      method: "PATCH",
+      path: filePath(fileId),
+      json: { name, type, modifiedAt: timeText(modifiedAt) },
+      signal,
+    });
   }
 
   /** Deletes a file and its versions for good. `trash` can be undone. */
@@ -265,7 +252,7 @@ export class SeekvaultClient {
     return this.#connection.delete({ path: `/tokens/${segment(tokenId)}`, signal });
   }
 
-  listOwners({ signal }: CallOptions = {}): Promise<OwnerInfo[]> {
+  listOwners({ signal }: CallOptions = {}): Promise<api.Usage[]> {
     return this.#connection.json({ method: "GET", path: "/admin/owners", signal });
   }
 

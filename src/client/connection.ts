@@ -1,6 +1,7 @@
-import { errorIn, hasCode, type SeekvaultError, unexpected } from "./errors.ts";
+import { errorIn, hasCode, SeekvaultError, unexpected } from "./errors.ts";
 import { Exchange, type Fetch, type Payload } from "./exchange.ts";
 import { Backoff, isPassing, type RetryOptions } from "./retry.ts";
+import { isRefusalOfFileSecret, type Secret, secretHeaders } from "./secret.ts";
 
 export interface ClientOptions extends RetryOptions {
   /** The server's root, with any prefix that the routes are mounted under. In a page it may be relative. */
@@ -14,9 +15,6 @@ export interface ClientOptions extends RetryOptions {
   /** In place of the global `fetch`, such as a service binding's. */
   fetch?: Fetch;
 }
-
-/** What protects a file. A key has 32 bytes. */
-export type Secret = { passphrase: string } | { key: Uint8Array };
 
 export interface CallOptions {
   signal?: AbortSignal;
@@ -43,16 +41,6 @@ export interface Call extends SecretOptions {
 
 export const PAGE_ENTRIES = 1000;
 
-export function secretAsJson(secret: Secret | null | undefined): { passphrase?: string; key?: string } {
-  if (!secret) return {};
-  if ("key" in secret && secret.key) return { key: btoa(String.fromCharCode(...secret.key)) };
-  if ("passphrase" in secret && typeof secret.passphrase === "string" && secret.passphrase) {
-    return { passphrase: secret.passphrase };
-  }
-  // Going on without it would store the file unprotected.
-  throw new TypeError("A secret must be { passphrase } or { key }, and not empty");
-}
-
 function rootOf(url: string | URL): string {
   const base = globalThis.location?.href;
   const parsed = URL.canParse(url, base) ? new URL(url, base) : undefined;
@@ -66,6 +54,7 @@ export class Connection {
   readonly root: string;
   readonly #options: ClientOptions;
   #everAnswered = false;
+  #knowsFileSecret = true;
 
   constructor(options: ClientOptions) {
     this.root = rootOf(options.url);
@@ -77,11 +66,9 @@ export class Connection {
   /** One try. Throws unless the status is a success or 304. Read the body through `exchange.watch`. */
   async send(call: Call): Promise<{ response: Response; exchange: Exchange }> {
     const { token, owner, timeoutSeconds = 60, fetch } = this.#options;
-    const { passphrase, key } = secretAsJson(call.secret);
     const headers = {
       ...(token && { Authorization: `Bearer ${token}` }),
-      ...(passphrase && { "File-Passphrase": encodeURIComponent(passphrase) }),
-      ...(key && { "File-Key": key }),
+      ...secretHeaders(call.secret, this.#knowsFileSecret),
       ...(call.json !== undefined && { "Content-Type": "application/json" }),
       ...call.headers,
     };
@@ -95,7 +82,12 @@ export class Connection {
     const response = await exchange.send({ method: call.method, headers, body }, fetch);
     this.#everAnswered = true;
     if (response.ok || response.status === 304) return { response, exchange };
-    throw await exchange.watch(() => errorIn(response)).finally(() => exchange.close());
+    const error = await exchange.watch(() => errorIn(response)).finally(() => exchange.close());
+    if (!("File-Secret" in headers) || !isRefusalOfFileSecret(error)) throw error;
+    this.#knowsFileSecret = false;
+    // A body can be read only once, so its caller has to try again.
+    if (call.payload) throw new SeekvaultError("busy", "The server asks for the passphrase in its older header");
+    return this.send(call);
   }
 
   /** One try, with the answer read as JSON. */

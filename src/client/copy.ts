@@ -9,8 +9,6 @@ import { upload } from "./upload.ts";
 
 export interface CopyOptions extends MoveOptions, SecretOptions {}
 
-const pathOf = (entry: Entry) => (entry as { path: string }).path;
-
 export async function copy(connection: Connection, from: string, to: string, options: CopyOptions): Promise<Entry> {
   // After a lost answer, what stands at `to` can be taken for the copy only if nothing stood there before.
   const taken = await findEntry(connection, to, options);
@@ -34,19 +32,19 @@ async function copyOver(
       : connection.once(signal, send, () => findEntry(connection, to, { signal })));
   } catch (error) {
     const source = hasCode(error, "operation_too_large") && (await findEntry(connection, from, { signal }));
-    if (!source || asFolder(to).startsWith(pathOf(source) + ("fileId" in source ? "/" : ""))) throw error;
-    if (taken && asFolder(from).startsWith(asFolder(pathOf(taken)))) throw error;
+    if (!source || asFolder(to).startsWith(source.path + ("fileId" in source ? "/" : ""))) throw error;
+    if (taken && asFolder(from).startsWith(asFolder(taken.path))) throw error;
     const file = "fileId" in source ? await openFile(connection, source.fileId, { secret, signal }) : undefined;
-    if (taken) await trashPath(connection, pathOf(taken), { signal });
+    const becomesVersion = Boolean(file && taken && "fileId" in taken);
+    if (taken && !becomesVersion) await trashPath(connection, taken.path, { signal });
     if (file) {
-      const { type, modifiedAt } = file.info as { type: string; modifiedAt?: string };
+      const { type, modifiedAt } = file.info;
       const kept = { type, modifiedAt, secret: file.info.protected ? secret : undefined };
-      return upload(connection, file, { ...kept, path: to, overwrite: false, signal });
+      return upload(connection, file, { ...kept, path: to, overwrite: becomesVersion, signal });
     }
     const folder = await makeFolder(connection, to, { signal });
-    for await (const entry of folderEntries(connection, pathOf(source), { signal })) {
-      const path = pathOf(entry);
-      await copyOver(connection, path, folder.path + path.slice(pathOf(source).length), undefined, { secret, signal });
+    for await (const { path } of folderEntries(connection, source.path, { signal })) {
+      await copyOver(connection, path, folder.path + path.slice(source.path.length), undefined, { secret, signal });
     }
     return folder;
   }

@@ -3,10 +3,6 @@ import type { ErrorCode, Problem } from "../api/index.ts";
 /** The server's codes, and those for what only a client can see. */
 export type SeekvaultErrorCode =
   | ErrorCode
-  | "path_taken"
-  | "locked"
-  | "quota_exceeded"
-  | "operation_too_large"
   /** No connection could be made, so the request had no effect. */
   | "unreachable"
   /** The connection broke or went quiet. The request may have had its effect. */

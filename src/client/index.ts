@@ -22,6 +22,7 @@ export type {
   TokenInfo,
   TokenRequest,
   TrashEntry,
+  Usage,
   VerifyBatch,
   VersionInfo,
   Visit,
@@ -30,20 +31,20 @@ export type {
 export type { FileRef } from "./addresses.ts";
 export type { AppendOptions } from "./append.ts";
 export {
-  type DownloadOptions,
   type FilePage,
   type ListOptions,
-  type OwnerInfo,
   SeekvaultClient,
   type UpkeepOptions,
 } from "./client.ts";
-export type { CallOptions, ClientOptions, Secret, SecretOptions } from "./connection.ts";
+export type { CallOptions, ClientOptions, SecretOptions } from "./connection.ts";
 export type { CopyOptions } from "./copy.ts";
-export type { OpenFile, OpenOptions, Progress, ReadOptions } from "./download.ts";
+export type { DownloadOptions, OpenFile, OpenOptions } from "./download.ts";
 export { SeekvaultError, type SeekvaultErrorCode } from "./errors.ts";
 export type { LinkOptions } from "./links.ts";
+export type { Progress, ReadOptions } from "./range-reader.ts";
 export type { UploadState } from "./resumable.ts";
 export type { Retry } from "./retry.ts";
+export type { Secret } from "./secret.ts";
 export { type DropOptions, SharedLink, type SharedLinkOptions } from "./shared-link.ts";
 export type { RestoreOptions, Trashed, TrashOptions, TrashPage } from "./trash.ts";
 export type { FolderOptions, MoveOptions } from "./tree.ts";

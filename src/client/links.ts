@@ -1,6 +1,6 @@
 /** Making and listing links. */
 import type { LinkInfo, LinkRequest, NewLink } from "../api/index.ts";
-import { type FileRef, filePath, rootless } from "./addresses.ts";
+import { type FileRef, filePath, linksUnder, rootless } from "./addresses.ts";
 import { type CallOptions, type Connection, PAGE_ENTRIES, type SecretOptions } from "./connection.ts";
 
 export interface LinkOptions extends SecretOptions, Omit<LinkRequest, "path"> {}
@@ -16,7 +16,8 @@ export async function createLink(
     typeof target === "string"
       ? { path: "/links", json: { path: rootless(target), ...terms } }
       : { path: `${filePath(target)}/links`, json: terms };
-  return connection.value({ method: "POST", ...call, secret, signal });
+  const link = await connection.value<NewLink>({ method: "POST", ...call, secret, signal });
+  return linksUnder(connection.root, link);
 }
 
 export async function listLinks(

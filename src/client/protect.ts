@@ -1,7 +1,8 @@
 import type { FileInfo } from "../api/index.ts";
 import { filePath } from "./addresses.ts";
-import { type Connection, type Secret, type SecretOptions, secretAsJson } from "./connection.ts";
+import type { Connection, SecretOptions } from "./connection.ts";
 import { hasCode } from "./errors.ts";
+import { type Secret, secretAsJson } from "./secret.ts";
 
 export function protect(
   connection: Connection,

@@ -4,8 +4,8 @@
  */
 import { segment } from "./addresses.ts";
 import type { Call, Connection, SecretOptions } from "./connection.ts";
-import type { Progress } from "./download.ts";
 import { discard, hasCode, SeekvaultError, unexpected } from "./errors.ts";
+import type { Progress } from "./range-reader.ts";
 import type { Backoff } from "./retry.ts";
 import { runTus, type TusRun } from "./tus.ts";
 import type { UploadSource } from "./upload-source.ts";

@@ -17,7 +17,7 @@ export interface TrashPage {
 }
 
 export interface Trashed {
-  /** What `restore` takes. Null on a server that keeps no trash. */
+  /** What `restore` takes. Null if the answer was lost and the entry cannot be found. */
   trashId: string | null;
 }
 

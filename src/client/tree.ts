@@ -17,7 +17,7 @@ export interface FolderOptions extends CallOptions {
 }
 
 export interface MoveOptions extends CallOptions {
-  /** Sends whatever is at `to` to the trash, where it would otherwise fail with `path_taken`. */
+  /** Replaces whatever is at `to`, where the call would otherwise fail with `path_taken`. */
   overwrite?: boolean;
 }
 

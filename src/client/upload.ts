@@ -8,6 +8,9 @@ import { protect } from "./protect.ts";
 import { Transfer, type TransferOptions } from "./resumable.ts";
 import { sourceOf, type UploadContent, type UploadSource } from "./upload-source.ts";
 
+/** A date, milliseconds since 1970, or ISO 8601. */
+export type Time = Date | number | string;
+
 export interface UploadOptions extends TransferOptions {
   /** Where the file goes, with any missing folders. A file that is there is replaced, and becomes a version. */
   path?: string;
@@ -19,8 +22,8 @@ export interface UploadOptions extends TransferOptions {
   name?: string;
   /** A `Blob`'s own type by default, else the one that the name suggests. */
   type?: string;
-  /** A date, milliseconds, or ISO 8601. The time of the upload by default. */
-  modifiedAt?: Date | number | string;
+  /** The time of the upload by default. */
+  modifiedAt?: Time;
   /** Gives the id of a new upload before any content is sent. A small file with a `path` needs none. */
   onUploadId?(uploadId: string): unknown;
 }
@@ -28,8 +31,8 @@ export interface UploadOptions extends TransferOptions {
 /** Up to this size, a file with a path goes in one request. */
 export const SINGLE_REQUEST_BYTES = 4 * 1024 * 1024;
 
-function timeOf({ modifiedAt }: UploadOptions): string | undefined {
-  return modifiedAt === undefined ? undefined : new Date(modifiedAt).toISOString();
+export function timeText(time: Time | undefined): string | undefined {
+  return time === undefined ? undefined : new Date(time).toISOString();
 }
 
 function conditionsOf({ overwrite, ifMatch }: UploadOptions): Record<string, string> {
@@ -55,7 +58,7 @@ export async function upload(connection: Connection, content: UploadContent, giv
 async function sendByTus(connection: Connection, source: UploadSource, options: UploadOptions): Promise<FileInfo> {
   const { path, type } = options;
   const name = path?.split("/").at(-1) ?? options.name;
-  const modifiedAt = timeOf(options);
+  const modifiedAt = timeText(options.modifiedAt);
   const fileId = await new Transfer(connection, source, options).run({
     metadata: { ...(name && { filename: name }), ...(type && { filetype: type }) },
     headers: {
@@ -75,7 +78,13 @@ async function putWhole(
   const { type, secret, signal, onProgress } = options;
   const totalBytes = source.size;
   const conditions = conditionsOf(options);
-  const call = { method: "PUT", path: treePath(asFile(path)), query: { modifiedAt: timeOf(options) }, secret, signal };
+  const call = {
+    method: "PUT",
+    path: treePath(asFile(path)),
+    query: { modifiedAt: timeText(options.modifiedAt) },
+    secret,
+    signal,
+  };
   const headers = { "Content-Type": type || "application/octet-stream", ...conditions };
   const whole = () => source.slice(0, Infinity);
 

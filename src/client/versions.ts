@@ -16,7 +16,7 @@ export async function describeVersion(
 ): Promise<FileInfo> {
   const found = (await listVersions(connection, file.fileId, options)).find((each) => each.version === version);
   if (!found) throw new SeekvaultError("not_found", `File ${file.fileId} has no version ${version}`);
-  return Object.assign({}, file, { size: found.size, modifiedAt: found.modifiedAt });
+  return { ...file, size: found.size, modifiedAt: found.modifiedAt };
 }
 
 export function restoreVersion(

@@ -31,11 +31,15 @@ function decodePassphrase(name: string, header: string): string {
 /** Cloudflare's traces hide the first, because of the word in its name, and show the second. */
 const PASSPHRASE_HEADERS = ["File-Secret", "File-Passphrase"];
 
+/** As File-Passphrase beside File-Secret, this makes a release that would ignore File-Secret refuse the request. */
+const TRIPWIRE = "%";
+
 /** The secret that a request gives for a protected file. */
 export function secretOf({ headers }: Request): Secret | undefined {
   const key = headers.get("File-Key") ?? undefined;
   const [passphrase, other = passphrase] = PASSPHRASE_HEADERS.flatMap((name) => {
     const header = headers.get(name);
+    if (name === "File-Passphrase" && header === TRIPWIRE && headers.has("File-Secret")) return [];
     if (header !== null && key !== undefined) throw refuse(`Give ${name} or File-Key, not both`);
     return header === null ? [] : decodePassphrase(name, header);
   });

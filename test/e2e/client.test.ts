@@ -92,12 +92,18 @@ describe("upload", () => {
     await expectOneFileOf(data);
   });
 
-  test("sends no request of 100 MB", async () => {
-    proxy.meddle = firstOf(/^PATCH/, problem(403, "forbidden", "That will do"));
-    const endless = () => new ReadableStream({ pull: (controller) => controller.enqueue(new Uint8Array(1000)) });
-    await codeOf(client.upload({ size: 1000 * MB, stream: endless }, { signal: AbortSignal.timeout(60_000) }));
-    const patch = proxy.requests.find(({ method }) => method === "PATCH");
-    expect(Number(patch.headers["content-length"])).toBeLessThan(100 * MB);
+  test("lets its requests grow, but not to 100 MB", async () => {
+    const sizes = [];
+    let offset = 0;
+    async function takingAll(_url, { method, headers }) {
+      if (method === "PATCH") sizes.push(Number(headers["Content-Length"]));
+      offset += sizes.at(-1) ?? 0;
+      if (sizes.length === 8) return new Response(null, { status: 400 });
+      return new Response(null, { status: 201, headers: { "Upload-Offset": `${offset}`, Location: "/uploads/a" } });
+    }
+    const source = { size: 1000 * MB, stream: () => new ReadableStream() };
+    await codeOf(new SeekvaultClient({ url: proxy.url, fetch: takingAll }).upload(source));
+    expect(sizes.map((size) => size / 2 ** 20)).toEqual([4, 8, 16, 32, 64, 90, 90, 90]);
   });
 
   test.each([() => data, () => streamOf(data)])("goes on after an abort, given its id (%#)", async (content) => {
@@ -275,12 +281,13 @@ test("issues a ticket through a fetch of the caller's", async () => {
 });
 
 test("the examples in docs/client.md print what their comments say", async () => {
-  const blocks = readFileSync("docs/client.md", "utf8").split("```js\n").slice(1);
-  const env = { SEEKVAULT_URL: server.url };
+  const blocks = readFileSync("docs/client.md", "utf8").split("```ts\n").slice(1);
   expect(blocks).not.toEqual([]);
   for (const [code] of blocks.map((block) => block.split("```"))) {
-    const script = code.replace(/"seekvault\/(\w+)"/g, '"./src/$1/index.ts"');
-    const { stdout } = await promisify(execFile)(process.execPath, ["--input-type=module", "-e", script], { env });
+    const script = code
+      .replace(/"seekvault\/(\w+)"/g, '"./src/$1/index.ts"')
+      .replace("http://localhost:8080", server.url);
+    const { stdout } = await promisify(execFile)(process.execPath, ["--input-type=module-typescript", "-e", script]);
     expect(stdout.trim().split("\n")).toEqual(code.match(/(?<=; \/\/ ).*/g));
   }
 });

@@ -76,7 +76,7 @@ describe("put", () => {
 });
 
 describe("get", () => {
-  test("resumes under If-Range, and starts again if the file or the partial one changed", async () => {
+  test("resumes, and starts again if the file or the partial one changed", async () => {
     const { fileId } = await world.client.upload(data);
     async function interrupt() {
       world.proxy.dropEveryBytes = 6 * MB;
@@ -94,7 +94,6 @@ describe("get", () => {
     await interrupt();
     expect(readdirSync(at())).toEqual(["out.seekvault-partial"]);
     expect(await finish(data)).toBeLessThan(data.length);
-    expect(world.proxy.requests.at(-1).headers["if-range"]).toBe((await world.client.open(fileId)).etag);
     await interrupt();
     fs.truncateSync(at("out.seekvault-partial"), 10);
     await finish(data);

@@ -72,7 +72,11 @@ test("a token is made, listed and revoked", async () => {
 test("upkeep adds up every batch, and verify fails on damage", async () => {
   const batch = (counts) => ({ status: 200, body: JSON.stringify({ ...counts, next: "on" }) });
   const swept = batch({ expiredUploads: 2, packedObjects: 3, deletedObjects: 4 });
-  world.proxy.meddle = firstOf(/sweep/, swept, swept);
+  const invent = firstOf(/sweep/, swept, swept);
+  world.proxy.meddle = (request) => {
+    request.url = request.url.replace("after=on", "");
+    return invent(request);
+  };
   const [sweep, rotate, status] = await Promise.all(["sweep", "rotate", "status"].map((verb) => json(verb, asAdmin())));
   expect([sweep.expiredUploads, rotate.failed, status.masterKeys[0].state]).toEqual([4, [], "current"]);
 
@@ -90,12 +94,12 @@ test("an error is one line with the way out, and a status of its kind", async ()
   await gone.close();
   const results = await Promise.all([
     run("ls", { env: { SEEKVAULT_URL: gone.url } }),
-    run("get x"),
+    run("get 1 --parallel x"),
     run("sweep --json"),
   ]);
   expect(results.map(({ status, out, err }) => [status, out, err])).toEqual([
     [5, "", `seekvault: no server at ${gone.url}; start one with \`seekvault serve\`, or set SEEKVAULT_URL\n`],
-    [2, "", expect.stringMatching(/^seekvault: .*`seekvault ls` shows\.\n$/)],
+    [2, "", expect.stringMatching(/^seekvault: .*from 1 to 32\.\n$/)],
     [4, "", '{"error":{"code":"forbidden","message":"only ADMIN_TOKEN may do this; use another token"}}\n'],
   ]);
 });

@@ -10,6 +10,7 @@ import { buffer } from "node:stream/consumers";
  * - `largestBodyBytes`: answers 413 to a longer body, as Cloudflare does;
  * - `gathers`: passes a request on only once it has all of it, as nginx does;
  * - `meddle(request)`: may give "lose the request", "lose the answer", "say nothing" or `{ status, headers, body }`.
+ *   It may also change the request's `url` and `headers`.
  */
 export async function startProxy(targetPort, settings = {}) {
   const proxy = {
@@ -64,7 +65,7 @@ export async function startProxy(targetPort, settings = {}) {
     }
     let body = carry(request, "sentBytes", cut);
     if (proxy.gathers) body = [await buffer(body)];
-    const upstream = forward({ host: "127.0.0.1", port: targetPort, method, path: url, headers, agent: false });
+    const upstream = forward({ host: "127.0.0.1", port: targetPort, method, path: request.url, headers, agent: false });
     upstream.on("error", () => response.destroy());
     cut.closed.then(() => upstream.destroy());
     pour(body, upstream, cut).catch(() => response.destroy());

@@ -6,6 +6,7 @@ import type { OpenFile } from "../../client/index.ts";
 import type { ByteRange } from "../../crypto/index.ts";
 import { syncFolder } from "../crypt/output.ts";
 import { type Journal, journalIfPossible } from "../remote/journal.ts";
+import { onDisk } from "../terminal/spelling.ts";
 
 interface Entry {
   /** Says which content this is, and which file on the disk holds it. */
@@ -13,15 +14,31 @@ interface Entry {
   missing: ByteRange[];
 }
 
-const SUFFIX = ".seekvault-partial";
+export const PARTIAL_SUFFIX = ".seekvault-partial";
 const LONGEST_NAME_BYTES = 255;
 const CHECKPOINT_BYTES = 16 * 1024 * 1024;
 const CHECKPOINT_MS = 1000;
 
-function partialPathOf(path: string): string {
+export function partialPathOf(path: string): string | Buffer {
   const name = basename(path);
-  const fits = Buffer.byteLength(name + SUFFIX) <= LONGEST_NAME_BYTES;
-  return join(dirname(path), (fits ? name : createHash("sha256").update(name).digest("hex")) + SUFFIX);
+  const fits = Buffer.byteLength(onDisk(name + PARTIAL_SUFFIX)) <= LONGEST_NAME_BYTES;
+  const stem = fits ? name : createHash("sha256").update(onDisk(name)).digest("hex");
+  return onDisk(join(dirname(path), stem + PARTIAL_SUFFIX));
+}
+
+/** In place of an earlier one, or of a link that stands there. */
+export function createPartial(partialPath: string | Buffer, mode: number): Promise<FileHandle> {
+  return open(partialPath, "wx", mode).catch(async (error) => {
+    if (error.code !== "EEXIST") throw error;
+    await rm(partialPath);
+    return open(partialPath, "wx", mode);
+  });
+}
+
+export function setModifiedAt(handle: FileHandle, modifiedAtMs: number): Promise<void> {
+  // The half microsecond outweighs the system's rounding. Only as text may a time lie before 1970.
+  const seconds = String(modifiedAtMs / 1000 + Math.sign(modifiedAtMs) * 5e-7);
+  return handle.utimes(seconds, seconds);
 }
 
 /** A download beside its final place. The journal counts bytes as there only once they are on the disk. */
@@ -57,8 +74,7 @@ export class PartialFile {
         if ((await kept.stat()).size >= leastSize) return new PartialFile(path, kept, journal, earlier);
       }
       await kept?.close();
-      await rm(partialPath, { force: true });
-      const handle = await open(partialPath, "wx", mode);
+      const handle = await createPartial(partialPath, mode);
       const entry = { version: await versionOf(handle), missing: [{ start: 0, end: file.size }] };
       journal?.write(entry);
       return new PartialFile(path, handle, journal, entry);
@@ -101,12 +117,13 @@ export class PartialFile {
   }
 
   /** Gives the whole file its name, if `mayReplace` still allows that once the bytes are on the disk. */
-  async finish(mayReplace: () => Promise<unknown>): Promise<void> {
+  async finish(mayReplace: () => unknown, modifiedAtMs?: number): Promise<void> {
     await this.#checkpoint;
     await this.#save();
+    if (modifiedAtMs !== undefined) await setModifiedAt(this.#handle, modifiedAtMs);
     await this.#handle.close();
-    await mayReplace();
-    await rename(partialPathOf(this.#path), this.#path);
+    mayReplace();
+    await rename(partialPathOf(this.#path), onDisk(this.#path));
     await syncFolder(dirname(this.#path));
     this.#journal?.remove();
   }

@@ -8,6 +8,7 @@ import { Input } from "../crypt/input.ts";
 import type { FormatOptions } from "../crypt/options.ts";
 import { decryptingStream, explainDecryptError } from "../crypt/streams.ts";
 import { fileError } from "../terminal/file-error.ts";
+import { onDisk } from "../terminal/spelling.ts";
 import { snapshotOf } from "./snapshot.ts";
 
 export interface ContentOptions extends FormatOptions {
@@ -18,6 +19,7 @@ export interface OpenContent {
   content: UploadContent;
   /** Differs whenever the content may. A pipe has none, and cannot be resumed. */
   version: string | undefined;
+  modifiedAt: Date | undefined;
   close(): Promise<void>;
 }
 
@@ -25,24 +27,31 @@ const HEAD_BYTES = 4096;
 
 export async function openContent(path: string, options: ContentOptions): Promise<OpenContent> {
   const cannotRead = (error: unknown) => Promise.reject(fileError("read", path, error));
-  const stats = path === "-" ? undefined : await stat(path, { bigint: true }).catch(cannotRead);
+  const stats = path === "-" ? undefined : await stat(onDisk(path), { bigint: true }).catch(cannotRead);
   const version = stats?.isFile() ? [stats.ino, stats.size, stats.mtimeNs, stats.ctimeNs].join() : undefined;
+  // Taken before the content, so that a change in between makes the stored file look old and not current.
+  const modifiedAt = stats?.isFile() ? new Date(Number(stats.mtimeMs)) : undefined;
+  if (stats?.isDirectory()) throw new Error(`${JSON.stringify(path)} is a folder; give -r to send all that is in it`);
   // The files in /proc have content but a size of 0.
   if (stats?.isFile() && stats.size > 0 && !options.from) {
-    const handle = await open(path).catch(cannotRead);
-    return { content: await snapshotOf(path, handle), version, close: () => handle.close() };
+    const handle = await open(onDisk(path)).catch(cannotRead);
+    return { content: await snapshotOf(path, handle), version, modifiedAt, close: () => handle.close() };
   }
 
   const input = await Input.open(path);
   const close = () => input.close();
+  if (!options.from && stats?.isFile() && (await input.peek(1)).length === 0) {
+    return { content: "", version, modifiedAt, close };
+  }
   const bytes = input.stream(() => {});
-  if (!options.from) return { content: bytes, version, close };
+  if (!options.from) return { content: bytes, version, modifiedAt, close };
   try {
     const { head, chunks } = await decrypted(bytes, options.from, options);
     // A wrong key gives other bytes from the first on, and in some formats no error.
     return {
       content: chunks,
       version: version && `${version},${createHash("sha256").update(head).digest("hex")}`,
+      modifiedAt,
       close,
     };
   } catch (error) {

@@ -12,6 +12,7 @@ import { Backoff, isPassing } from "../../client/retry.ts";
 import { connect, noteRetry } from "../remote/connect.ts";
 import { Journal } from "../remote/journal.ts";
 import { notify } from "../report.ts";
+import { storedSpelling } from "../terminal/spelling.ts";
 import { LogFile, type Mark, START, type Trail } from "./log-file.ts";
 import { printStored } from "./send.ts";
 
@@ -78,7 +79,9 @@ class Follower {
           await this.#pause();
         } catch (error) {
           this.#inStep = false;
-          if (hasCode(error, "not_found") && this.#entry?.fileId !== undefined) await this.#restart("has been deleted");
+          const hasFile = this.#entry?.fileId !== undefined;
+          if (hasFile && hasCode(error, "not_found")) await this.#restart("has been deleted");
+          else if (hasFile && hasCode(error, "forbidden")) await this.#restart("was not made by this token");
           else if (isPassing(error) || hasCode(error, "offset_mismatch")) await backoff.wait(error);
           else throw error;
         }
@@ -149,7 +152,7 @@ class Follower {
   /** Creates the stored file if need be, and learns its size. */
   async #catchUp(entry: Entry): Promise<Entry> {
     const how = { secret: this.#secret, signal: this.#deadline.signal };
-    const { name = basename(this.#path), type } = this.#options;
+    const { name = storedSpelling(basename(this.#path)), type } = this.#options;
     const onUploadId = (uploadId: string) => this.#note({ ...entry, uploadId });
     const file =
       entry.fileId === undefined

@@ -3,6 +3,7 @@ import { createHash } from "node:crypto";
 import { constants, type FileHandle, open, readdir, realpath, stat } from "node:fs/promises";
 import { basename, dirname, join, parse } from "node:path";
 import { fileError } from "../terminal/file-error.ts";
+import { fromDisk, onDisk } from "../terminal/spelling.ts";
 
 /** A length of the log, and a hash of the first and last bytes up to there. */
 export interface Mark {
@@ -33,7 +34,7 @@ export class LogFile {
 
   static async open(path: string): Promise<LogFile> {
     // Opening a pipe would otherwise wait for its writer.
-    const handle = await open(path, constants.O_RDONLY | constants.O_NONBLOCK).catch((error) => {
+    const handle = await open(onDisk(path), constants.O_RDONLY | constants.O_NONBLOCK).catch((error) => {
       throw fileError("read", path, error);
     });
     const stats = await handle.stat({ bigint: true });
@@ -44,13 +45,16 @@ export class LogFile {
 
   /** The log itself, under this name or the one it was rotated to, or else a copy made as it was truncated. */
   static async find(path: string, { inode, mark, modifiedAtMs }: Trail): Promise<LogFile | undefined> {
-    const real = await realpath(path).catch(() => path);
-    const names = await readdir(dirname(real)).catch(() => [basename(real)]);
+    const real = await realpath(onDisk(path), "buffer").then(fromDisk, () => path);
+    const names = await readdir(onDisk(dirname(real)), "buffer").then(
+      (all) => all.map(fromDisk),
+      () => [basename(real)],
+    );
     const copies: string[] = [];
     const candidates: string[] = [];
     for (const name of names) {
       const sibling = join(dirname(real), name);
-      const stats = await stat(sibling, { bigint: true }).catch(() => undefined);
+      const stats = await stat(onDisk(sibling), { bigint: true }).catch(() => undefined);
       if (!stats?.isFile()) continue;
       const mayBeCopy = mark.size > 0 && name !== basename(real) && name.startsWith(parse(real).name);
       // With nothing sent there is nothing to compare, and a deleted log's inode may now be any other file's.
@@ -88,7 +92,7 @@ export class LogFile {
 
   /** Whether the path now leads to another file that has been written to, which shows that the writer has moved on. */
   async isSucceededAt(path: string): Promise<boolean> {
-    const stats = await stat(path, { bigint: true }).catch(() => undefined);
+    const stats = await stat(onDisk(path), { bigint: true }).catch(() => undefined);
     return stats !== undefined && stats.size > 0 && String(stats.ino) !== this.inode;
   }
 

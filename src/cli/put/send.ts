@@ -1,86 +1,78 @@
 import { statSync } from "node:fs";
-import { basename, resolve } from "node:path";
+import { resolve } from "node:path";
 import { hasCode } from "../../client/errors.ts";
-import { type FileInfo, type Secret, type SeekvaultClient, SeekvaultError } from "../../client/index.ts";
+import { type FileInfo, type SeekvaultClient, SeekvaultError, type UploadOptions } from "../../client/index.ts";
+import { SINGLE_REQUEST_BYTES } from "../../client/upload.ts";
 import { spentChunkCollector } from "../crypt/collector.ts";
-import { inParallel } from "../remote/in-parallel.ts";
-import { type Journal, JournalInUse, journalIfPossible, pruneJournals } from "../remote/journal.ts";
-import { print, tryItem } from "../report.ts";
-import { Progress } from "../terminal/progress.ts";
+import { type Journal, JournalInUse, journalIfPossible } from "../remote/journal.ts";
+import { print } from "../report.ts";
+import type { Meter } from "../terminal/progress.ts";
+import { onDisk } from "../terminal/spelling.ts";
 import { type ContentOptions, openContent } from "./content.ts";
 
-export interface SendOptions extends ContentOptions {
-  name?: string;
-  type?: string;
-  parallel: number;
-}
+export type Destination = Pick<UploadOptions, "name" | "path" | "overwrite" | "type" | "secret">;
 
 interface Entry {
   uploadId: string;
   version: string;
 }
 
-export function printStored(file: FileInfo): Promise<void> {
-  return print(file, [[file.fileId, file.name]]);
+export function printStored(file: FileInfo, label = file.name): Promise<void> {
+  return print(file, [[file.fileId, label]]);
 }
 
 /** Unknown for a pipe, and for a file whose failure to open is about to be reported. */
-function sizeOf(path: string): number | undefined {
+export function sizeOf(path: string): number | undefined {
   try {
-    const stats = statSync(path === "-" ? "" : path);
+    const stats = statSync(path === "-" ? "" : onDisk(path));
     return stats.isFile() ? stats.size : undefined;
   } catch {
     return undefined;
   }
 }
 
-/** One run of `put`. */
-export class Sending {
+/** Sends local files, and keeps the notes by which a later run can go on with them. */
+export class Sender {
   readonly #client: SeekvaultClient;
-  readonly #options: SendOptions;
-  readonly #secret: Secret | undefined;
-  /** Kept until every file is stored, so that running the same command again sends none of these twice. */
+  readonly #options: ContentOptions;
   readonly #finished: Journal<Entry>[] = [];
   readonly #spend = spentChunkCollector();
-  #progress: Progress | undefined;
 
-  constructor(client: SeekvaultClient, options: SendOptions, secret: Secret | undefined) {
+  constructor(client: SeekvaultClient, options: ContentOptions = {}) {
     this.#client = client;
     this.#options = options;
-    this.#secret = secret;
   }
 
-  async run(paths: string[]): Promise<void> {
-    const sizes = paths.map(sizeOf);
-    const totalBytes = sizes.reduce((sum: number, size) => sum + (size ?? 0), 0);
-    const label = paths.length === 1 ? (this.#nameOf(paths[0] ?? "") ?? "sending") : `${paths.length} files`;
-    this.#progress = new Progress({ label, totalBytes });
-    let stored = 0;
+  async send(path: string, to: Destination, meter: Meter): Promise<FileInfo> {
+    const journal = this.#journalOf(path, to);
     try {
-      await inParallel(paths, this.#options.parallel, (path) =>
-        tryItem(path === "-" ? undefined : path, async () => {
-          await printStored(await this.#send(path));
-          stored++;
-        }),
-      );
+      const earlier = journal?.read();
+      const file = await this.#upload(path, to, meter, journal, earlier).catch(async (error) => {
+        if (!earlier || !hasCode(error, "passphrase_wrong", "content_changed", "not_found")) throw error;
+        await this.#abandon(earlier.uploadId);
+        return this.#upload(path, to, meter, journal, undefined);
+      });
+      // A path may have been replaced since, so an upload that once ended there proves nothing to a later run.
+      if (to.path !== undefined) journal?.remove();
+      else if (journal) this.#finished.push(journal);
+      return file;
     } finally {
-      this.#progress.stop();
+      journal?.close();
     }
-    if (stored === paths.length) for (const journal of this.#finished) journal.remove();
-    pruneJournals();
   }
 
-  #nameOf(path: string): string | undefined {
-    const { name, from } = this.#options;
-    if (name !== undefined || path === "-") return name;
-    return from ? basename(path).replace(/(?<=.)\.(enc|skv)$/i, "") : basename(path);
+  /** Until this is called, a later run of the same command stores none of the finished files twice. */
+  forgetFinished(): void {
+    for (const journal of this.#finished) journal.remove();
   }
 
-  #journalOf(path: string): Journal<Entry> | undefined {
-    const { type, from } = this.#options;
-    const identity = [this.#client.url, resolve(path), this.#nameOf(path), type, from, Boolean(this.#secret)];
+  #journalOf(path: string, to: Destination): Journal<Entry> | undefined {
+    const size = sizeOf(path);
+    if (size === undefined || (to.path !== undefined && size <= SINGLE_REQUEST_BYTES)) return undefined;
+    const place = to.path === undefined ? to.name : `/${to.path}`;
+    const identity = [this.#client.url, resolve(path), place, to.type, this.#options.from, Boolean(to.secret)];
     try {
-      return sizeOf(path) === undefined ? undefined : journalIfPossible("put", identity);
+      return journalIfPossible("put", identity);
     } catch (error) {
       // Another run is sending the same file, and this one was asked to store it too.
       if (error instanceof JournalInUse) return undefined;
@@ -88,42 +80,31 @@ export class Sending {
     }
   }
 
-  async #send(path: string): Promise<FileInfo> {
-    const journal = this.#journalOf(path);
-    try {
-      const earlier = journal?.read();
-      const file = await this.#upload(path, journal, earlier).catch(async (error) => {
-        if (!earlier || !hasCode(error, "passphrase_wrong", "content_changed")) throw error;
-        await this.#abandon(earlier.uploadId);
-        return this.#upload(path, journal, undefined);
-      });
-      if (journal) this.#finished.push(journal);
-      return file;
-    } finally {
-      journal?.close();
-    }
-  }
-
-  async #upload(path: string, journal: Journal<Entry> | undefined, earlier: Entry | undefined): Promise<FileInfo> {
-    const { content, version, close } = await openContent(path, this.#options);
+  async #upload(
+    path: string,
+    to: Destination,
+    meter: Meter,
+    journal: Journal<Entry> | undefined,
+    earlier: Entry | undefined,
+  ): Promise<FileInfo> {
+    const { content, version, modifiedAt, close } = await openContent(path, this.#options);
     let uploadId = earlier?.version === version ? earlier?.uploadId : undefined;
-    let counted: number | undefined;
+    let countedBytes = uploadId === undefined ? 0 : undefined;
     try {
       if (earlier && !uploadId) await this.#abandon(earlier.uploadId);
       return await this.#client.upload(content, {
-        name: this.#nameOf(path),
-        type: this.#options.type,
-        secret: this.#secret,
+        ...to,
+        modifiedAt,
         uploadId,
         onUploadId(id) {
           uploadId = id;
           if (version) journal?.write({ uploadId, version });
         },
         onProgress: ({ doneBytes }) => {
-          if (counted === undefined) this.#credit(doneBytes);
-          else this.#progress?.advance(doneBytes - counted);
-          this.#spend(Math.max(0, doneBytes - (counted ?? doneBytes)));
-          counted = doneBytes;
+          if (countedBytes === undefined) meter.skipTo(doneBytes);
+          else meter.moveTo(doneBytes);
+          this.#spend(Math.max(0, doneBytes - (countedBytes ?? doneBytes)));
+          countedBytes = doneBytes;
         },
       });
     } catch (error) {
@@ -136,14 +117,6 @@ export class Sending {
     } finally {
       await close();
     }
-  }
-
-  /** What an earlier run sent counts toward the total, but not the rate. */
-  #credit(bytes: number): void {
-    if (bytes === 0 || !this.#progress) return;
-    const { label, totalBytes, doneBytes } = this.#progress;
-    this.#progress.stop();
-    this.#progress = new Progress({ label, totalBytes, doneBytes: doneBytes + bytes });
   }
 
   /** If this fails, the upload expires by itself. */

@@ -1,4 +1,5 @@
-import { type Command, InvalidArgumentError } from "commander";
+import { type Command, InvalidArgumentError, Option } from "commander";
+import type { FileRef } from "../../client/index.ts";
 
 const SECONDS = { s: 1, m: 60, h: 3600, d: 86_400, w: 604_800, y: 31_536_000 };
 
@@ -16,11 +17,30 @@ export function parseFileIds(text: string, earlier: number[] = []): number[] {
   return earlier.includes(parseFileId(text)) ? earlier : [...earlier, parseFileId(text)];
 }
 
+export function parsePath(text: string): string {
+  if (text !== "") return text;
+  throw new InvalidArgumentError("Give a path; the top folder is /.");
+}
+
+/** Digits alone are an id. With a slash before them they are a path. */
+export function parseFileRef(text: string): FileRef {
+  return /^\d{1,15}$/.test(text) ? Number(text) : parsePath(text);
+}
+
+/** For an argument or option that may be given many times. */
+export function each<Value>(parse: (text: string) => Value): (text: string, earlier?: Value[]) => Value[] {
+  return (text, earlier = []) => [...earlier, parse(text)];
+}
+
 export function countUpTo(most: number): (text: string) => number {
   return (text) => {
     if (/^\d+$/.test(text) && Number(text) >= 1 && Number(text) <= most) return Number(text);
     throw new InvalidArgumentError(`Give a whole number from 1${most === Infinity ? " up" : ` to ${most}`}.`);
   };
+}
+
+export function versionOption(): Option {
+  return new Option("--version <n>", "an earlier version, as `versions` numbers them").argParser(countUpTo(Infinity));
 }
 
 /** In seconds, which is also the unit of a bare number. */

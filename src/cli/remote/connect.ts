@@ -1,10 +1,18 @@
 import { mkdirSync, readFileSync, renameSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { type ClientOptions, type Retry, SeekvaultClient } from "../../client/index.ts";
+import {
+  type ClientOptions,
+  type Identity,
+  type Retry,
+  type Scope,
+  SeekvaultClient,
+  SeekvaultError,
+} from "../../client/index.ts";
 import { formatDuration } from "../../client/units.ts";
 import { explain, notify, UsageError } from "../report.ts";
 import { configFolder } from "../terminal/config-folder.ts";
 import { fileError } from "../terminal/file-error.ts";
+import { proxiedFetch } from "./proxy.ts";
 
 export interface Login {
   url: string;
@@ -54,7 +62,8 @@ export function noteRetry({ error, delayMs }: Retry): void {
 
 export function clientOf(options: ClientOptions): SeekvaultClient {
   try {
-    return new SeekvaultClient({ onRetry: noteRetry, ...options });
+    const { url } = new SeekvaultClient(options);
+    return new SeekvaultClient({ onRetry: noteRetry, fetch: proxiedFetch(url), ...options });
   } catch (error) {
     throw new UsageError((error as Error).message.replace(/^The/, "the server's"), { cause: error });
   }
@@ -69,4 +78,10 @@ export function connect(options?: Pick<ClientOptions, "retries">): SeekvaultClie
     token = saved?.url === url ? saved.token : undefined;
   }
   return clientOf({ url, token, ...options });
+}
+
+/** For work of many requests, which would each be refused. */
+export function requireScope({ scopes }: Identity, scope: Scope): void {
+  if (scopes.includes(scope) || (scope === "add" && scopes.includes("write"))) return;
+  throw new SeekvaultError("forbidden", `The token lacks the scope "${scope}"`);
 }

@@ -8,6 +8,7 @@ import { promptHidden } from "../terminal/prompt.ts";
 import { readSecretFile } from "../terminal/secret-file.ts";
 import { addVerb } from "./arguments.ts";
 import { clientOf, loginPath, saveLogin, serverUrl } from "./connect.ts";
+import { LOOPBACK_HOST } from "./proxy.ts";
 
 const LOGIN_HELP = `
 The token comes from --token-file, SEEKVAULT_TOKEN, a hidden prompt or a pipe.
@@ -35,7 +36,7 @@ async function login(given: string | undefined, { tokenFile }: { tokenFile?: str
   const anonymous = clientOf({ url: given ?? serverUrl() });
   const { url } = anonymous;
   await anonymous.health();
-  if (/^http:\/\/(?!(localhost|127(\.\d+){3}|\[::1\])([:/]|$))/.test(url)) {
+  if (url.startsWith("http:") && !LOOPBACK_HOST.test(new URL(url).hostname)) {
     notify("http:// sends the token and the files unencrypted; prefer https://");
   }
   const token = (await readToken(tokenFile)).trim() || undefined;

@@ -35,6 +35,12 @@ export function chooseSecret(options: SecretOptions): Promise<Secret> {
   return readAs(suppliedSecret(options) ?? "passphrase", options, { isNew: true });
 }
 
+/** Naming a file that holds the secret is asking for protection, and must never be ignored. */
+export function protectionOf(options: SecretOptions & { protect?: boolean }): Promise<Secret> | undefined {
+  const isAskedFor = options.protect || (options.keyFile ?? options.passphraseFile) !== undefined;
+  return isAskedFor ? chooseSecret(options) : undefined;
+}
+
 export function suppliedNewSecret({ newKeyFile, newPassphraseFile }: NewSecretOptions): SecretKind | undefined {
   const files = { key: newKeyFile, passphrase: newPassphraseFile };
   const kinds = ["key", "passphrase"] as const;
@@ -53,6 +59,9 @@ export function chooseNewSecret(options: NewSecretOptions): Promise<Secret> {
   return readAs(kind, { keyFile: options.newKeyFile, passphraseFile: options.newPassphraseFile }, request);
 }
 
+/** So that the files of one run, whose options are one object, ask only once. */
+const secretsRead = new WeakMap<SecretOptions, Partial<Record<SecretKind, Promise<Secret>>>>();
+
 /** Runs the work with no secret, and only if the server asks for one reads it and runs the work again. */
 export async function unlocking<T>(options: SecretOptions, work: (secret?: Secret) => Promise<T>): Promise<T> {
   try {
@@ -60,9 +69,11 @@ export async function unlocking<T>(options: SecretOptions, work: (secret?: Secre
   } catch (error) {
     if (!hasCode(error, "passphrase_required")) throw error;
     const kind = /\bkey$/.test(error.message) ? "key" : "passphrase";
-    const secret = await readAs(kind, options).catch((cause) => {
+    const read = secretsRead.get(options) ?? {};
+    secretsRead.set(options, read);
+    read[kind] ??= readAs(kind, options).catch((cause) => {
       throw new SeekvaultError("passphrase_required", `The file is protected, and ${cause.message}`, { cause });
     });
-    return work(secret);
+    return work(await read[kind]);
   }
 }

@@ -11,6 +11,13 @@ export interface ProgressOptions {
   output?: { isTTY?: boolean; columns?: number; write(text: string): unknown };
 }
 
+/** How far one of several files on the same bar has got. */
+export interface Meter {
+  moveTo(doneBytes: number): void;
+  /** For bytes that count toward the total but not the rate, such as those that an earlier run sent. */
+  skipTo(doneBytes: number): void;
+}
+
 const REDRAW_MS = 200;
 /** The rate is that of the last five seconds. */
 const SAMPLES = 25;
@@ -44,6 +51,19 @@ export class Progress {
 
   advance(bytes: number): void {
     this.doneBytes += bytes;
+  }
+
+  meter(): Meter {
+    let countedBytes = 0;
+    const moveTo = (doneBytes: number) => {
+      this.advance(doneBytes - countedBytes);
+      countedBytes = doneBytes;
+    };
+    const skipTo = (doneBytes: number) => {
+      for (const sample of this.#samples) sample.doneBytes += doneBytes - countedBytes;
+      moveTo(doneBytes);
+    };
+    return { moveTo, skipTo };
   }
 
   /** Wipes the line, so that something else can be printed. It comes back by itself. */
