@@ -1,7 +1,8 @@
 import { useEffect, useState } from "preact/hooks";
 import { hasCode } from "../client/errors.ts";
-import { forgetToken, keepToken, keptToken, openSession, type Session, SessionContext } from "./session.ts";
-import { Shell } from "./shell.tsx";
+import { RebuildNotice } from "./rebuild-notice.tsx";
+import { forgetToken, keepToken, keptToken, openSession, type Session } from "./session.ts";
+import { Shell } from "./shell/shell.tsx";
 import { SignIn } from "./sign-in.tsx";
 import { Failure, Loading } from "./ui/states.tsx";
 
@@ -20,12 +21,17 @@ export function App({ root, mayBeOpen }: { root: string; mayBeOpen: boolean }) {
     setState({ step: "signed out", why });
   }
 
+  function ended(error: unknown): void {
+    if (hasCode(error, "unauthorized")) refused();
+    else setState({ step: "failed", error });
+  }
+
   async function start(): Promise<void> {
     const token = keptToken(root);
     if (!token && !mayBeOpen) return setState({ step: "signed out" });
     setState({ step: "starting" });
     try {
-      setState({ step: "signed in", session: await openSession(root, token, refused) });
+      setState({ step: "signed in", session: await openSession(root, token, ended) });
     } catch (error) {
       if (!hasCode(error, "unauthorized")) setState({ step: "failed", error });
       else if (!token) setState({ step: "signed out" });
@@ -38,9 +44,13 @@ export function App({ root, mayBeOpen }: { root: string; mayBeOpen: boolean }) {
   }
 
   async function signIn(token: string, stay: boolean): Promise<void> {
-    const session = await openSession(root, token, refused);
+    try {
+      setState({ step: "signed in", session: await openSession(root, token, ended) });
+    } catch (error) {
+      if (!hasCode(error, "rebuild_needed" as never)) throw error;
+      ended(error);
+    }
     keepToken(root, token, stay ? "localStorage" : "sessionStorage");
-    setState({ step: "signed in", session });
   }
 
   async function signOut({ client }: Session): Promise<void> {
@@ -55,16 +65,17 @@ export function App({ root, mayBeOpen }: { root: string; mayBeOpen: boolean }) {
   useEffect(() => void start(), []);
 
   if (state.step === "signed in") {
-    return (
-      <SessionContext.Provider value={state.session}>
-        <Shell onSignOut={() => signOut(state.session)} />
-      </SessionContext.Provider>
-    );
+    return <Shell session={state.session} onSignOut={() => signOut(state.session)} />;
   }
   return (
     <main class="gate">
       {state.step === "starting" && <Loading />}
-      {state.step === "failed" && <Failure title="The server did not answer" error={state.error} onRetry={start} />}
+      {state.step === "failed" &&
+        (hasCode(state.error, "rebuild_needed" as never) ? (
+          <RebuildNotice root={root} error={state.error} onRetry={start} />
+        ) : (
+          <Failure title="The server did not answer" error={state.error} onRetry={start} />
+        ))}
       {state.step === "signed out" && <SignIn root={root} why={state.why} onSignIn={signIn} />}
     </main>
   );

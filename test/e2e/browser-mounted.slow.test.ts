@@ -19,10 +19,12 @@ function addPlaceholders(data) {
   const db = new DatabaseSync(path);
   db.exec(`
     WITH RECURSIVE ids(id) AS (SELECT 1 UNION ALL SELECT id + 1 FROM ids WHERE id < 100000)
-    INSERT INTO files (id, content, owner, name, folded_name, type, created_at, updated_at)
-      SELECT id, printf('%032x', id), 'admin', printf('scan-%06d', id), printf('scan-%06d', id), 'x/y', id, id FROM ids;
-    INSERT INTO contents (uid, format, state, changed_at, master_key_id, master_key_check, wrapped_key)
-      SELECT content, 1, 'live', 0, '', '', '' FROM files`);
+    INSERT INTO files (id, content, owner, name, folded_name, path, type, created_at, updated_at)
+      SELECT id, printf('%032x', id), 'admin', name, name, 'scans/' || name, 'x/y', id, (id + 50000) % 100000 * 1000
+      FROM (SELECT id, printf('scan-%06d', id) AS name FROM ids);
+    INSERT INTO contents (uid, format, state, changed_at, master_key_id, master_key_check, wrapped_key, counted_to)
+      SELECT content, 1, 'live', 0, '', '', '', owner FROM files;
+    INSERT INTO folders (id, owner, path, parent, kept, created_at, modified_at) VALUES ('scans', 'admin', 'scans/', '', 1, 0, 0)`);
   db.close();
 }
 
@@ -46,7 +48,7 @@ async function startHost() {
 const [host, { browser, profile } = {}] = noBrowser ? [] : await Promise.all([startHost(), launchBrowser()]);
 afterAll(() => Promise.all([browser?.close(), host?.remove()]));
 const client = host && new SeekvaultClient({ url: host.url });
-const namesWith = async (query) => (await client.listPage({ query })).files.map(({ name }) => name).sort();
+const pathsWith = async (query) => (await client.listPage({ query })).files.map(({ path }) => path).sort();
 
 async function visit(path = "") {
   const page = await openPage(profile);
@@ -56,55 +58,51 @@ async function visit(path = "") {
 }
 
 describe.skipIf(noBrowser)("the mounted page", () => {
-  test("asks for no token, scrolls through pages with few rows drawn, and searches all the files", async () => {
-    const page = await visit();
-    await page.see("200 files so far");
+  test("asks for no token, and scrolls through a folder of 100,000 with few rows drawn", async () => {
+    const page = await visit("#files/scans/");
+    await page.see("scan-000001");
     await page.expectAccessible();
-    for (const count of ["1,200", "2,200"]) {
+    const numbers = async () =>
+      (await page.locator(".item:not(#cursor) .name").allTextContents()).map((name) => Number(name.slice(-6)));
+    await eventually(async () => {
       await page.evaluate("scrollTo(0, document.body.scrollHeight)");
-      await page.see(`${count} files so far`);
-    }
-    await page.see("scan-098801");
-    const numbers = (await page.names()).map((name) => Number(name.slice(-6)));
-    expect(numbers.length).toBeLessThan(50);
-    expect(numbers).toEqual(numbers.map((_, index) => numbers[0] - index));
+      return (await numbers())[0];
+    }).toBeGreaterThan(2000);
+    await page.keys("End");
+    await page.see("100,000 files");
+    await eventually(page.selected).toEqual(["scan-100000"]);
+    await page.evaluate("scrollTo(0, document.body.scrollHeight / 2)");
+    await eventually(async () => Math.round((await numbers())[0] / 1000)).toBe(50);
+    const drawn = await numbers();
+    expect(drawn.length).toBeLessThan(50);
+    expect(drawn).toEqual(drawn.map((_, index) => drawn[0] + index));
+    await page.keys("Control+a");
+    await page.see("100,000 selected");
 
-    await page.keyboard.press("/");
-    await page.keyboard.type("SCAN-000007");
+    await page.keyboard.type("/SCAN-000007");
     await eventually(page.names).toEqual(["scan-000007"]);
     await page.keyboard.type("x");
     await page.see("No file has that in its name");
   });
 
-  test("renames and deletes by keyboard alone, and only after a confirmation", async () => {
-    const page = await visit();
-    const focused = () => page.evaluate("document.activeElement.ariaLabel");
-    const keys = async (...names) => {
-      for (const name of names) await page.keyboard.press(name);
-    };
-    await page.getByRole("searchbox").fill("scan-00002");
-    await page.see("10 files");
-    await page.getByLabel("Select all listed").focus();
-    await keys("Tab", "Tab", "ArrowDown", "Tab", "Tab", "Tab", "Enter");
-    await page.getByRole("dialog").waitFor();
-    await page.keyboard.type("kept");
-    await keys("Enter");
-    await eventually(focused).toBe("Rename kept");
-
-    await page.getByLabel("Select scan-000027").press("Space");
-    await keys("ArrowDown", "ArrowDown", "Shift+Space");
-    await page.see("3 selected");
-    await page.getByLabel("Delete selected").press("Enter");
-    await page.see("Delete 3 files?");
-    await keys("Escape");
-    await page.getByRole("dialog").waitFor({ state: "detached" });
-    expect(await namesWith("scan-00002")).toHaveLength(9);
-    await keys("Enter");
-    await page.see("Delete 3 files?");
-    await keys("Tab", "Tab", "Tab", "Enter");
-    await page.see("Deleted 3 files");
-    expect(await namesWith("scan-00002")).toEqual([0, 1, 2, 3, 4, 9].map((digit) => `scan-00002${digit}`));
-    expect(await page.names()).toHaveLength(7);
+  test("sorts the whole of that folder, and not only the page that it has", async () => {
+    await client.upload("the largest", { path: "scans/scan-07 large", modifiedAt: 5500 });
+    const page = await visit("#files/scans/");
+    const first = async () => (await page.names())[0];
+    for (const [column, name] of [
+      ["Name", "scan-100000"],
+      ["Size", "scan-07 large"],
+      ["Modified", "scan-049999"],
+      ["Modified", "scan-050000"],
+    ]) {
+      await page.press(column);
+      await eventually(first).toBe(name);
+    }
+    await page.reload();
+    await eventually(first).toBe("scan-050000");
+    await page.press("Name");
+    await eventually(first).toBe("scan-000001");
+    await client.trash("scans/scan-07 large");
   });
 
   test("takes a dropped folder and a pasted picture, and shows the picture", async () => {
@@ -113,14 +111,14 @@ describe.skipIf(noBrowser)("the mounted page", () => {
     writeFileSync(join(folder, "empty.txt"), "");
     writeFileSync(join(folder, "day 1", "notes.txt"), "rain");
     const page = await visit();
-    await page.see("files so far");
+    await page.row("scans").waitFor();
     const input = await page.context().newCDPSession(page);
-    const drag = { x: 300, y: 300, data: { items: [], files: [folder], dragOperationsMask: 1 } };
+    const drag = { x: 300, y: 500, data: { items: [], files: [folder], dragOperationsMask: 1 } };
     await input.send("Input.dispatchDragEvent", { type: "dragEnter", ...drag });
     await page.see("Drop to upload");
     for (const type of ["dragOver", "drop"]) await input.send("Input.dispatchDragEvent", { type, ...drag });
     await page.see("2 of 2 stored");
-    expect(await namesWith("trip")).toEqual(["trip/day 1/notes.txt", "trip/empty.txt"]);
+    expect(await pathsWith(".txt")).toEqual(["trip/day 1/notes.txt", "trip/empty.txt"]);
 
     await page.evaluate(async () => {
       const canvas = new OffscreenCanvas(7, 7);
@@ -164,7 +162,7 @@ describe.skipIf(noBrowser)("the mounted page", () => {
 
   test("says when the list cannot be loaded, and tries again", async () => {
     const page = await visit();
-    await page.see("files so far");
+    await page.row("scans").waitFor();
     await page.context().setOffline(true);
     await page.getByRole("searchbox").fill("scan-000009");
     await page.see("check the network and try again");

@@ -77,7 +77,26 @@ export async function openPage(profile, { colorScheme = "light", viewport = { wi
     see: (text) => page.getByText(text).first().waitFor(),
     open: (name) => page.getByRole("link", { name, exact: true }).click(),
     choose: (files) => page.locator("input[type=file]").setInputFiles(files),
-    names: () => page.locator(".file .name a").allTextContents(),
+    names: () => page.locator(".item .name bdi").allTextContents(),
+    selected: () => page.locator(".item[aria-selected=true] .name bdi").allTextContents(),
+    row: (name) => page.locator(".item", { has: page.locator(".name").getByText(name, { exact: true }) }),
+    choice: (name) => page.getByRole("menuitem", { name, exact: true }).click(),
+
+    /** From the menu of a row. */
+    async act(label, name) {
+      await page.getByRole("button", { name: `Actions for ${name}`, exact: true }).click();
+      await page.getByRole("menuitem", { name: label, exact: true }).click();
+    },
+
+    async keys(...names) {
+      for (const name of names) await page.keyboard.press(name);
+    },
+
+    /** Answers the browser's picker, which `act` opens. */
+    async pickBy(act, files) {
+      const [picker] = await Promise.all([page.waitForEvent("filechooser"), act()]);
+      await picker.setFiles(files);
+    },
 
     async logged(pattern, { optional = false } = {}) {
       if (!optional) await eventually(() => faults.join("\n")).toMatch(pattern);
@@ -96,7 +115,7 @@ export async function openPage(profile, { colorScheme = "light", viewport = { wi
         const results = await window.axe.run(exclude ? { exclude } : document, options);
         return results.violations.map(({ id, impact, nodes }) => ({ id, impact, html: nodes[0].html }));
       }, except);
-      expect(violations.filter(({ impact }) => impact === "serious" || impact === "critical")).toEqual([]);
+      expect(violations).toEqual([]);
       expect(await page.evaluate("document.documentElement.scrollWidth <= innerWidth")).toBe(true);
     },
   });

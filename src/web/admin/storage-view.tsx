@@ -1,6 +1,7 @@
 import type { MasterKeyUse, StatusBatch } from "../../client/index.ts";
 import { formatBytes } from "../../client/units.ts";
 import { useSession } from "../session.ts";
+import type { ViewProps } from "../shell/view-props.ts";
 import { WhenLoaded } from "../ui/states.tsx";
 import { useLoaded } from "../ui/use-loaded.ts";
 import { counted } from "../ui/wording.ts";
@@ -59,11 +60,12 @@ function MasterKeys({ keys }: { keys: MasterKeyUse[] }) {
 }
 
 /** It stays mounted while another view is shown, so that a long job goes on and its findings are not lost. */
-export function StorageView({ shown }: { shown: boolean }) {
+export function StorageView({ place }: ViewProps) {
+  const shown = place.view === "storage";
   const { client } = useSession();
   const status = useLoaded<Totals>(async (signal) => (shown ? client.status({ signal }) : undefined), [shown]);
   return (
-    <div class="stack" hidden={!shown}>
+    <div class="view stack" hidden={!shown}>
       <div class="view-head">
         <h1>Storage</h1>
       </div>

@@ -9,11 +9,11 @@ import { Emblem } from "../ui/icon.tsx";
 import { Blank, WhenLoaded } from "../ui/states.tsx";
 import { announce } from "../ui/toast.tsx";
 import { useLoaded } from "../ui/use-loaded.ts";
-import { formatMoment } from "../ui/wording.ts";
+import { formatMoment, shownName } from "../ui/wording.ts";
 import { NewTokenDialog } from "./new-token-dialog.tsx";
 
 function TokenRow({ token, onRevoke }: { token: TokenInfo; onRevoke(): void }) {
-  const { name, owner, scopes, expiresAt, maxFileSize } = token;
+  const { name, owner, scopes, expiresAt, maxFileSize, folder } = token;
   const expired = expiresAt !== null && Date.parse(expiresAt) <= Date.now();
   return (
     <li class="token">
@@ -22,6 +22,12 @@ function TokenRow({ token, onRevoke }: { token: TokenInfo; onRevoke(): void }) {
         <bdi class="clip">{name}</bdi>
         <small>
           Files of <bdi>{owner}</bdi>
+          {folder && (
+            <>
+              {" "}
+              in <bdi>{shownName(folder)}</bdi>
+            </>
+          )}
           {expiresAt ? ` · ${expired ? "Expired" : "Until"} ${formatMoment(expiresAt)}` : " · No expiry"}
           {maxFileSize !== null && ` · Up to ${formatBytes(maxFileSize)} each`}
         </small>
@@ -42,7 +48,7 @@ function TokenRow({ token, onRevoke }: { token: TokenInfo; onRevoke(): void }) {
 }
 
 export function TokensView() {
-  const { client } = useSession();
+  const { client, owner } = useSession();
   const tokens = useLoaded((signal) => client.listTokens({ signal }), []);
   const [creating, setCreating] = useState(false);
   const [doomed, setDoomed] = useState<TokenInfo>();
@@ -56,7 +62,7 @@ export function TokensView() {
   }
 
   return (
-    <>
+    <div class="view stack">
       <div class="view-head">
         <h1>Tokens</h1>
         <div class="buttons">
@@ -85,7 +91,7 @@ export function TokensView() {
           }
         </WhenLoaded>
       </div>
-      {creating && <NewTokenDialog onMade={tokens.reload} onClose={() => setCreating(false)} />}
+      {creating && <NewTokenDialog owner={owner} onMade={tokens.reload} onClose={() => setCreating(false)} />}
       {doomed && (
         <Dialog title="Revoke this token?" subtitle={doomed.name} onClose={spare}>
           <Form
@@ -97,6 +103,6 @@ export function TokensView() {
           </Form>
         </Dialog>
       )}
-    </>
+    </div>
   );
 }

@@ -3,7 +3,7 @@ import { useSession } from "../session.ts";
 import { Dialog } from "../ui/dialog.tsx";
 import { Form, SubmitButton } from "../ui/form.tsx";
 import { announce } from "../ui/toast.tsx";
-import { shownName } from "../ui/wording.ts";
+import { labelOf } from "./entries.ts";
 import { NewPassphraseFields, newPassphraseIn } from "./new-passphrase.tsx";
 
 interface Props {
@@ -37,7 +37,7 @@ export function ProtectDialog({ file, secret, onProtected, onClose }: Props) {
   return (
     <Dialog
       title={file.protected ? "Change the passphrase" : "Set a passphrase"}
-      subtitle={shownName(file.name)}
+      subtitle={labelOf(file)}
       onClose={onClose}
     >
       <Form onSubmit={submit} onCancel={onClose} actions={actions}>

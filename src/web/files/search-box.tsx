@@ -1,22 +1,37 @@
 import { useEffect, useRef, useState } from "preact/hooks";
+import { isTyping } from "../list/use-list-keys.ts";
+import { goTo, type Place, replacePlace } from "../place.ts";
 import { Icon } from "../ui/icon.tsx";
 import { useWindowEvent } from "../ui/use-window-event.ts";
-import type { Listing } from "./listing.ts";
 
 const TYPING_PAUSE_MS = 150;
 
-export function SearchBox({ listing }: { listing: Listing }) {
+export function SearchBox({ place }: { place: Place }) {
   const input = useRef<HTMLInputElement>(null);
-  const [text, setText] = useState(listing.query);
+  const { search = "" } = place;
+  const [text, setText] = useState(search);
+  /** What this box last put in the URL. Anything else there came by Back or by a link. */
+  const sent = useRef(search);
   useEffect(() => {
-    const timer = setTimeout(() => text.trim() === listing.query || listing.search(text.trim()), TYPING_PAUSE_MS);
+    if (search !== sent.current) setText(search);
+    sent.current = search;
+  }, [search]);
+  useEffect(() => {
+    if (text.trim() === sent.current) return;
+    const timer = setTimeout(() => {
+      // A search is one step for Back, however many letters it took.
+      const move = sent.current ? replacePlace : goTo;
+      sent.current = text.trim();
+      move({ ...place, search: sent.current, fileId: undefined });
+    }, TYPING_PAUSE_MS);
     return () => clearTimeout(timer);
   }, [text]);
 
   useWindowEvent("keydown", (event) => {
-    if (event.key !== "/" || event.target === input.current || document.querySelector("dialog[open]")) return;
+    if (event.key !== "/" || isTyping(event) || document.querySelector("dialog[open]")) return;
     event.preventDefault();
     input.current?.focus();
+    input.current?.select();
   });
 
   return (
@@ -25,9 +40,9 @@ export function SearchBox({ listing }: { listing: Listing }) {
       <input
         ref={input}
         type="search"
-        aria-label="Search by name"
+        aria-label="Search all folders"
         aria-keyshortcuts="/"
-        placeholder="Search by name"
+        placeholder="Search all folders"
         maxLength={1024}
         value={text}
         onInput={(event) => setText(event.currentTarget.value)}

@@ -9,11 +9,15 @@ interface ButtonProps {
   /** It keeps the focus, which a button that is truly disabled would drop. */
   disabled?: boolean;
   pressed?: boolean;
-  onClick(): unknown;
+  /** It opens a menu. */
+  menu?: boolean;
+  /** Left out of the order of Tab, where the keyboard has another way. */
+  untabbed?: boolean;
+  onClick(event: MouseEvent): unknown;
   children?: ComponentChildren;
 }
 
-export function Button({ kind, icon, label, pressed, children, onClick, disabled }: ButtonProps) {
+export function Button({ kind, icon, label, pressed, menu, untabbed, children, onClick, disabled }: ButtonProps) {
   const style = children ? `button ${kind ?? ""}` : "button quiet round";
   const title = children ? undefined : label;
   return (
@@ -23,7 +27,9 @@ export function Button({ kind, icon, label, pressed, children, onClick, disabled
       aria-label={label}
       title={title}
       aria-pressed={pressed}
-      onClick={() => disabled || onClick()}
+      aria-haspopup={menu ? "menu" : undefined}
+      tabIndex={untabbed ? -1 : undefined}
+      onClick={(event) => disabled || onClick(event)}
       aria-disabled={disabled}
     >
       {icon && <Icon name={icon} />}

@@ -31,6 +31,7 @@ const PATHS = {
   menu: "M4 7h16M4 12h16M4 17h16",
   up: "M12 19V5M6.5 10.5 12 5l5.5 5.5",
   down: "M12 5v14M6.5 13.5 12 19l5.5-5.5",
+  fold: "M6 14.5l6-6 6 6",
   expand: "M6 9.5l6 6 6-6",
   upload: `${TRAY}M12 15V4M7.5 8.5 12 4l4.5 4.5`,
   download: `${TRAY}M12 4v11M7.5 10.5 12 15l4.5-4.5`,

@@ -1,4 +1,4 @@
-import { useLayoutEffect, useReducer } from "preact/hooks";
+import { useLayoutEffect, useReducer, useRef } from "preact/hooks";
 
 /** State that lives outside the components that show it. */
 export class Observable {
@@ -9,11 +9,19 @@ export class Observable {
   }
 }
 
+/** Calls the listener of the component's latest render whenever `source` changes. */
+export function useListener(source: Observable, listener: () => void): void {
+  const latest = useRef(listener);
+  latest.current = listener;
+  useLayoutEffect(() => {
+    const forward = () => latest.current();
+    source.listeners.add(forward);
+    return () => void source.listeners.delete(forward);
+  }, [source]);
+}
+
 /** Renders the component again whenever `source` changes. */
 export function useChanges(source: Observable): void {
   const [, render] = useReducer<number, void>((count) => count + 1, 0);
-  useLayoutEffect(() => {
-    source.listeners.add(render);
-    return () => void source.listeners.delete(render);
-  }, [source]);
+  useListener(source, render);
 }

@@ -22,28 +22,44 @@ export async function fingerprintOf({ file, name }: Chosen): Promise<string> {
   return bytesToHex(hash.digest());
 }
 
-async function filesUnder(entry: FileSystemEntry): Promise<Chosen[]> {
+async function filesUnder(entry: FileSystemEntry, onEmptyFolder?: (name: string) => void): Promise<Chosen[]> {
+  const name = entry.fullPath.slice(1);
   if (entry.isFile) {
     const file = await new Promise<File>((resolve, reject) => (entry as FileSystemFileEntry).file(resolve, reject));
-    return [{ file, name: entry.fullPath.slice(1) }];
+    return [{ file, name }];
   }
   const reader = (entry as FileSystemDirectoryEntry).createReader();
   const found: Chosen[][] = [];
   for (;;) {
     // A reader gives a folder's entries in batches, and an empty one at the end.
     const batch = await new Promise<FileSystemEntry[]>((resolve, reject) => reader.readEntries(resolve, reject));
+    if (batch.length + found.length === 0) onEmptyFolder?.(name);
     if (batch.length === 0) return found.flat();
-    found.push(...(await Promise.all(batch.map(filesUnder))));
+    found.push(...(await Promise.all(batch.map((inner) => filesUnder(inner, onEmptyFolder)))));
   }
 }
 
 /** What was dropped or pasted, with folders opened. Call it during the event: the data is gone afterwards. */
-export async function filesIn({ items }: DataTransfer): Promise<Chosen[]> {
+export async function filesIn({ items }: DataTransfer, onEmptyFolder?: (name: string) => void): Promise<Chosen[]> {
   const found = [...items].map((item) => {
     const entry = item.webkitGetAsEntry();
-    if (entry?.isDirectory) return filesUnder(entry);
+    if (entry?.isDirectory) return filesUnder(entry, onEmptyFolder);
     const file = item.getAsFile();
     return file ? [{ file, name: file.name }] : [];
   });
   return (await Promise.all(found)).flat();
+}
+
+/** Opens the browser's own picker. Undefined means that the user closed it. */
+export function pickFiles(what: "files" | "folder"): Promise<Chosen[] | undefined> {
+  const input = document.createElement("input");
+  Object.assign(input, { type: "file", multiple: true, webkitdirectory: what === "folder", hidden: true });
+  // Safari may collect an input that is not in the document before the user has chosen.
+  document.body.append(input);
+  return new Promise<Chosen[] | undefined>((resolve) => {
+    input.onchange = () =>
+      resolve([...(input.files ?? [])].map((file) => ({ file, name: file.webkitRelativePath || file.name })));
+    input.oncancel = () => resolve(undefined);
+    input.click();
+  }).finally(() => input.remove());
 }

@@ -5,37 +5,13 @@ import { Kept } from "../kept.ts";
 import type { Session } from "../session.ts";
 import { Observable } from "../ui/observable.ts";
 import { type Chosen, fingerprintOf } from "./chosen.ts";
+import type { Destination, Item, Note, Status } from "./item.ts";
 import { Rate } from "./rate.ts";
 import { untilSettled } from "./settle.ts";
 
 /** A browser opens six connections to a host, and the list and the previews need some. */
 const AT_ONCE = 3;
 const REDRAW_MS = 150;
-
-/** `interrupted` is from an earlier visit and needs its file again; `locked` has that, and needs its passphrase. */
-export type Status = "waiting" | "sending" | "paused" | "failed" | "interrupted" | "locked" | "done";
-
-/** What is kept of an upload between visits. Never its passphrase. */
-interface Note {
-  uploadId?: string;
-  fingerprint?: string;
-  name: string;
-  size: number;
-  protected: boolean;
-}
-
-export interface Item {
-  key: number;
-  note: Note;
-  status: Status;
-  doneBytes: number;
-  file?: File;
-  secret?: Secret;
-  fileId?: number;
-  /** Why it failed or, while it is sending, why it is being tried again. */
-  error?: unknown;
-  run?: { stop: AbortController; rate: Rate };
-}
 
 export class UploadQueue extends Observable {
   items: Item[] = [];
@@ -84,23 +60,36 @@ export class UploadQueue extends Observable {
     this.changed();
   }
 
-  async add(chosen: Chosen[]): Promise<void> {
-    const secret = this.#secret;
+  /** Goes on with the unfinished uploads that some of these files began, and gives the others. */
+  async carryOn<One extends Chosen & Destination>(chosen: One[]): Promise<One[]> {
     const unfinished = this.having("interrupted", "paused", "failed");
+    const others: One[] = [];
     for (const one of chosen) {
-      const { file, name } = one;
-      const alike = unfinished.filter(({ note }) => note.name === name && note.size === file.size);
+      const { file, name, owner } = one;
+      const alike = unfinished.filter(
+        ({ note }) => note.name === name && note.owner === owner && note.size === file.size,
+      );
       const fingerprint = alike.length > 0 && (await fingerprintOf(one).catch(() => false));
-      let item = alike.find(({ note, status }) => note.fingerprint === fingerprint && status !== "waiting");
-      // What was begun with no passphrase cannot be given one midway.
-      if (item && secret && !item.note.protected) {
-        this.cancel([item]);
-        item = undefined;
+      const item = alike.find(({ note, status }) => note.fingerprint === fingerprint && status !== "waiting");
+      // What was begun with no passphrase cannot be given one midway, and what failed may need another path.
+      const startsOver = item && ((this.#secret && !item.note.protected) || hasCode(item.error, "precondition_failed"));
+      if (startsOver) this.cancel([item]);
+      if (!item || startsOver) others.push(one);
+      else {
+        item.file = file;
+        item.secret ??= this.#secret;
+        item.status = item.note.protected && !item.secret ? "locked" : "waiting";
       }
-      item ??= this.#insert({ name, size: file.size, protected: Boolean(secret) }, "waiting");
-      item.file = file;
-      item.secret ??= secret;
-      item.status = item.note.protected && !item.secret ? "locked" : "waiting";
+    }
+    this.#advance();
+    return others;
+  }
+
+  add(chosen: (Chosen & Destination)[]): void {
+    const secret = this.#secret;
+    for (const { file, ...destination } of chosen) {
+      const note = { ...destination, size: file.size, protected: Boolean(secret) };
+      Object.assign(this.#insert(note, "waiting"), { file, secret });
     }
     this.#advance();
   }
@@ -179,9 +168,10 @@ export class UploadQueue extends Observable {
       note.fingerprint ??= await fingerprintOf({ file, name: note.name });
       if (file.size > maxFileSize) throw new Error(`It is larger than the limit of ${formatBytes(maxFileSize)}`);
       if (note.uploadId) await untilSettled(this.#session.client, note.uploadId, signal);
-      const client = this.#session.connect({ onRetry: ({ error }) => update({ error }) });
+      const client = this.#session.connect({ owner: note.owner, onRetry: ({ error }) => update({ error }) });
       const { fileId } = await client.upload(file, {
-        name: note.name,
+        ...(note.path ? { path: note.path, overwrite: Boolean(note.replace) } : { name: note.name }),
+        modifiedAt: file.lastModified,
         // A browser's idea of a type depends on what is installed, so the server goes by the extension if there is one.
         type: /\.\w+$/.test(note.name) ? "" : file.type,
         uploadId: note.uploadId,

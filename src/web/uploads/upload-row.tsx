@@ -1,11 +1,14 @@
+import { hasCode } from "../../client/errors.ts";
 import { formatBytes, formatDuration } from "../../client/units.ts";
+import { labelOf } from "../files/entries.ts";
 import { fileHref } from "../place.ts";
 import { useSession } from "../session.ts";
 import { Button } from "../ui/button.tsx";
 import { Field, Form, SubmitButton, textIn } from "../ui/form.tsx";
 import { Emblem, type IconName } from "../ui/icon.tsx";
 import { messageOf, shownName } from "../ui/wording.ts";
-import type { Item, Status, UploadQueue } from "./queue.ts";
+import type { Item, Status } from "./item.ts";
+import type { UploadQueue } from "./queue.ts";
 
 const ICONS: Record<Status, IconName> = {
   waiting: "upload",
@@ -24,6 +27,8 @@ function reportOf({ status, doneBytes, note: { size }, error, run }: Item): stri
   if (status === "paused") return `Paused · ${amount}`;
   if (status === "interrupted") return `Stopped at ${amount}. Choose the same file to carry on.`;
   if (status === "locked") return error ? messageOf(error) : "Give the passphrase that this upload began with.";
+  if (hasCode(error, "precondition_failed"))
+    return "Another file took its name meanwhile. Add it again to choose what to do.";
   if (status === "failed") return messageOf(error);
   if (error) return `${amount} · Reconnecting…`;
   if (doneBytes >= size) return "Finishing…";
@@ -33,7 +38,7 @@ function reportOf({ status, doneBytes, note: { size }, error, run }: Item): stri
 
 export function UploadRow({ item, uploads, onChoose }: { item: Item; uploads: UploadQueue; onChoose(): void }) {
   const { status, note, fileId } = item;
-  const name = shownName(note.name);
+  const name = labelOf({ path: note.path ?? note.name });
   const opens = useSession().may("read") && fileId !== undefined;
   const refused = status === "failed" || (status === "locked" && item.error !== undefined);
   const going = status === "sending" || status === "waiting";
@@ -41,7 +46,9 @@ export function UploadRow({ item, uploads, onChoose }: { item: Item; uploads: Up
     <li class={`upload ${status}`}>
       <Emblem name={ICONS[status]} />
       <div class="grow">
-        <bdi class="clip">{name}</bdi>
+        <bdi class="clip" title={shownName(note.path ?? note.name)}>
+          {name}
+        </bdi>
         {status !== "done" && <progress aria-label={`Upload of ${name}`} value={item.doneBytes} max={note.size || 1} />}
         <small role={refused ? "alert" : undefined}>{reportOf(item)}</small>
         {status === "locked" && (

@@ -31,12 +31,15 @@ export function sourceAt(url: string, { name, type, size }: Pick<Source, "name" 
   return { name, type, size, url: async () => url, open };
 }
 
-/** An address for `blob`, which lasts until `signal` aborts. */
+/**
+ * An address for `blob`, which lasts until `signal` aborts. Opened in a tab of its own, a blob: address has this page's
+ * origin, so only a type that can hold no script keeps its name there, and an SVG gets a data: address.
+ */
 export async function urlInMemory(blob: Blob, signal: AbortSignal): Promise<string> {
-  // Opened in a tab of its own, a blob: address has this page's origin, and an SVG's script would run there.
-  if (/svg|xml|html/i.test(blob.type)) return `data:image/svg+xml,${encodeURIComponent(await blob.text())}`;
+  if (blob.type.startsWith("image/svg")) return `data:image/svg+xml,${encodeURIComponent(await blob.text())}`;
+  const type = /^((image|audio|video)\/[\w.-]+|application\/pdf|text\/vtt)(?=;|$)/.exec(blob.type)?.[0];
   signal.throwIfAborted();
-  const url = URL.createObjectURL(blob);
+  const url = URL.createObjectURL(blob.slice(0, blob.size, type ?? "application/octet-stream"));
   signal.addEventListener("abort", () => URL.revokeObjectURL(url));
   return url;
 }

@@ -1,91 +1,74 @@
-import type { FileInfo } from "../../client/index.ts";
-import { formatBytes } from "../../client/units.ts";
-import type { FileActions } from "../files/actions.tsx";
-import type { Listing } from "../files/listing.ts";
-import { UnlockForm } from "../files/unlock-form.tsx";
-import { fileHref, replacePlace } from "../place.ts";
-import { useSession } from "../session.ts";
+import { useEffect, useState } from "preact/hooks";
+import type { Entry, FileInfo } from "../../client/index.ts";
+import { isFile, labelOf, parentOf } from "../files/entries.ts";
+import { kindOf } from "../files/kinds.ts";
+import type { Tree } from "../files/tree.ts";
+import type { Selection } from "../list/selection.ts";
+import { type Place, replacePlace, returnTo } from "../place.ts";
 import { Button } from "../ui/button.tsx";
 import { Dialog } from "../ui/dialog.tsx";
-import { Blank, WhenLoaded } from "../ui/states.tsx";
+import { useListener } from "../ui/observable.ts";
+import { WhenLoaded } from "../ui/states.tsx";
 import { useLoaded } from "../ui/use-loaded.ts";
 import { useWindowEvent } from "../ui/use-window-event.ts";
-import { formatMoment, shownName } from "../ui/wording.ts";
-import { Preview } from "./preview.tsx";
-import { storedSource } from "./stored-source.ts";
+import { OpenFile } from "./open-file.tsx";
 
-/** A longer name may not fit in the title on a phone. */
-const TITLE_LENGTH = 40;
-
-function Details({ file, actions }: { file: FileInfo; actions: FileActions }) {
-  const facts = {
-    ...(file.name.length > TITLE_LENGTH && { Name: shownName(file.name) }),
-    Size: `${formatBytes(file.size)}${file.size >= 1024 ? ` (${file.size.toLocaleString()} bytes)` : ""}`,
-    Type: file.type,
-    Added: formatMoment(file.createdAt),
-    Changed: formatMoment(file.updatedAt),
-    Encryption: file.protected ? "Master key and a secret of its own" : "Master key",
-    "File id": file.fileId,
-  };
-  return (
-    <div class="details">
-      <div class="buttons">
-        {actions.allowed.map((action) => (
-          <Button
-            key={action.label}
-            kind={action.label === "Download" ? "primary" : action.label === "Delete" ? "caution" : undefined}
-            icon={action.icon}
-            onClick={() => actions.begin(action, file)}
-          >
-            {action.label}
-          </Button>
-        ))}
-      </div>
-      <dl>
-        {Object.entries(facts).map(([name, value]) => (
-          <div key={name}>
-            <dt>{name}</dt>
-            <dd>{value}</dd>
-          </div>
-        ))}
-      </dl>
-    </div>
-  );
-}
+/** The list is loaded this far past the open file, so that there is a next one to go to. */
+const FILES_AHEAD = 200;
 
 interface Props {
   fileId: number;
-  listing: Listing;
-  /** The file that was last changed from this page. */
-  edited: FileInfo | undefined;
-  actions: FileActions;
+  place: Place;
+  tree: Tree;
+  selection: Selection<Entry>;
 }
 
-export function Viewer({ fileId, listing, edited, actions }: Props) {
-  const { client } = useSession();
-  const index = listing.files.findIndex((file) => file.fileId === fileId);
+export function Viewer({ fileId, place, tree, selection }: Props) {
+  const { client, owner } = tree.session;
+  const { listing } = selection;
   // The list may not have the file, or may have it as it was before another program changed it.
-  const fetched = useLoaded(
-    async (signal) => {
-      const file = await client.info(fileId, { signal });
-      listing.replace(file);
-      return file;
-    },
-    [fileId, edited],
-  );
-  const file = fetched.error ? undefined : [listing.files[index], fetched.value].find((one) => one?.fileId === fileId);
+  const fetched = useLoaded((signal) => client.info(fileId, { signal }), [fileId]);
+  useListener(tree, fetched.reload);
+  const index = listing.items.findIndex((entry) => isFile(entry) && entry.fileId === fileId);
+  const known = [fetched.value, listing.items[index] as FileInfo | undefined];
+  const file = fetched.error ? undefined : known.find((one) => one?.fileId === fileId);
 
-  const neighbour = (step: number) => (index < 0 ? undefined : listing.files[index + step]);
+  // Actions go by path, so the page must be in the tree and the folder that the file is in.
+  const folder = file && !place.search ? parentOf(file.path) : place.folder;
+  const astray = file !== undefined && file.owner !== owner;
+  useEffect(() => {
+    if (astray || folder !== place.folder) replacePlace({ ...place, folder, owner: astray ? file.owner : place.owner });
+  }, [astray, folder, place.folder]);
+  useEffect(() => {
+    if (index < 0) return;
+    selection.pick(index, selection.items.length > 0 ? "only" : "keep");
+    void listing.reach(index + FILES_AHEAD);
+  }, [fileId, index < 0]);
+
+  /** The file that began by itself, when the one before it ended. */
+  const [followed, setFollowed] = useState<number>();
+  function playNext(): void {
+    const alike = (entry: Entry): entry is FileInfo =>
+      isFile(entry) && !entry.protected && file !== undefined && kindOf(entry) === kindOf(file);
+    const next = index < 0 ? undefined : listing.items.slice(index + 1).find(alike);
+    setFollowed(next?.fileId);
+    if (next) replacePlace({ ...place, fileId: next.fileId });
+  }
+
+  function neighbour(step: number): FileInfo | undefined {
+    const entry = index < 0 ? undefined : listing.items[index + step];
+    return entry && isFile(entry) ? entry : undefined;
+  }
   function go(step: number): void {
     const other = neighbour(step);
-    if (other) replacePlace(fileHref(other.fileId));
-    if (!neighbour(2 * step)) listing.loadMore();
+    if (other) replacePlace({ ...place, fileId: other.fileId });
   }
   useWindowEvent("keydown", ({ key, target, altKey, metaKey }) => {
     const taken = altKey || metaKey || (target as Element).closest("input, video, audio, dialog:not(.viewer)");
     if (!taken && (key === "ArrowLeft" || key === "ArrowRight")) go(key === "ArrowLeft" ? -1 : 1);
   });
 
+  const close = () => returnTo({ ...place, fileId: undefined });
   const tools = (
     <>
       <Button icon="previous" label="Previous file" disabled={!neighbour(-1)} onClick={() => go(-1)} />
@@ -93,26 +76,18 @@ export function Viewer({ fileId, listing, edited, actions }: Props) {
     </>
   );
   return (
-    <Dialog
-      class="viewer"
-      title={file ? shownName(file.name) : `File ${fileId}`}
-      tools={tools}
-      onClose={() => replacePlace("#files")}
-    >
-      <WhenLoaded loaded={{ ...fetched, value: file }} what="the file">
+    <Dialog class="viewer" title={file ? labelOf(file) : `File ${fileId}`} tools={tools} onClose={close}>
+      <WhenLoaded loaded={{ ...fetched, value: astray ? undefined : file }} what="the file">
         {(file) => (
-          <>
-            <div class="stage" key={fileId}>
-              {file.protected && !actions.secretOf(file) ? (
-                <Blank icon="lock" title="This file is protected">
-                  <UnlockForm file={file} onUnlock={(secret) => actions.unlock(file, secret)} />
-                </Blank>
-              ) : (
-                <Preview source={storedSource(client, file, actions.secretOf(file))} onGrown={fetched.reload} />
-              )}
-            </div>
-            <Details file={file} actions={actions} />
-          </>
+          <OpenFile
+            key={fileId}
+            file={file}
+            tree={tree}
+            autoplay={followed === fileId}
+            onEnded={playNext}
+            onGrown={fetched.reload}
+            onTrashed={close}
+          />
         )}
       </WhenLoaded>
     </Dialog>
