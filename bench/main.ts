@@ -3,6 +3,8 @@ import { existsSync, readFileSync } from "node:fs";
 import { cpus } from "node:os";
 import { benchCommand } from "./command.ts";
 import { benchLibrary } from "./library.ts";
+import { benchS3Listing } from "./s3/listing.ts";
+import { benchS3 } from "./s3/transfers.ts";
 import { benchCipher } from "./store/cipher.ts";
 import { benchDistance } from "./store/distance.ts";
 import { benchMemory } from "./store/memory.ts";
@@ -19,6 +21,8 @@ const PARTS = new Map([
   ["distance", benchDistance],
   ["cipher", benchCipher],
   ["memory", benchMemory],
+  ["s3", benchS3],
+  ["s3-listing", benchS3Listing],
   ["command", benchCommand],
   ["library", benchLibrary],
 ]);

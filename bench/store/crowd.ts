@@ -11,7 +11,7 @@ const NEW_ID = "lower(hex(randomblob(16)))";
 export const CROWD = "photos/2026/";
 export const REAL_FILE = `${CROWD}holiday-photo-2026-12-21-000001.jpg`;
 
-function databaseIn(folder: string): DatabaseSync {
+export function databaseIn(folder: string): DatabaseSync {
   const [path = ""] = filesUnder(join(folder, STATE, "d1")).filter((file) => /[0-9a-f]{64}\.sqlite$/.test(file));
   return new DatabaseSync(path);
 }

@@ -40,7 +40,7 @@ function cpuSecondsOf(pid: number): number {
   return children.reduce((sum, child) => sum + cpuSecondsOf(Number(child)), (Number(user) + Number(system)) / 100);
 }
 
-function serverOf(child: ChildProcess, port: number): Server {
+export function serverOf(child: ChildProcess, port: number): Server {
   const exited = once(child, "exit");
   return {
     url: `http://${LOOPBACK}:${port}`,

@@ -39,6 +39,7 @@ export const TokenRequest = z.strictObject({
     .min(1)
     .optional()
     .describe("The token sees and changes nothing outside it. It is made if it is missing."),
+  s3: z.boolean().optional().describe("Also make an S3 key, with the token's owner, scopes, folder and life."),
 });
 export type TokenRequest = z.infer<typeof TokenRequest>;
 
@@ -57,10 +58,14 @@ export const TokenInfo = model(
 );
 export type TokenInfo = z.infer<typeof TokenInfo>;
 
+export const S3Key = model("S3Key", z.object({ accessKeyId: z.string(), secretAccessKey: z.string() }));
+export type S3Key = z.infer<typeof S3Key>;
+
 export const NewToken = model(
   "NewToken",
   TokenInfo.extend({
     token: z.string().describe("Shown only now: the server keeps a hash."),
+    s3: S3Key.optional().describe("If one was asked for. Its secret is shown only now."),
   }),
 );
 export type NewToken = z.infer<typeof NewToken>;

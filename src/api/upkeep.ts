@@ -66,6 +66,7 @@ export const MasterKeyUse = model(
       ),
     files: count,
     uploads: count,
+    s3Keys: count.optional().describe("The S3 keys whose secrets it seals, if there are any."),
   }),
 );
 export type MasterKeyUse = z.infer<typeof MasterKeyUse>;

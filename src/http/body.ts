@@ -115,6 +115,12 @@ export function hasUnreadBody(request: Request): boolean {
   return (declaredBytesOf(request) ?? Number.POSITIVE_INFINITY) > DISCARDED_BYTES;
 }
 
+/** For a protocol that stores a body's encoding along with it, and has hashes of its own. */
+export function bodyAsSent(request: Request): Body {
+  const declaredBytes = declaredBytesOf(request);
+  return { chunks: chunksOf(request, declaredBytes, []), leastBytes: declaredBytes ?? 0 };
+}
+
 /** A request's body, which throws at its end if it does not match its `Content-Digest` or `checksum`. */
 export function bodyOf(request: Request, checksum?: Digest): Body & { checked: boolean } {
   refuseEncodings((name) => request.headers.get(name));

@@ -14,6 +14,7 @@ import { uploadRoutes } from "./api/uploads.ts";
 import type { Front } from "./front.ts";
 import { followRoutes } from "./links/follow.ts";
 import type { Route, Section } from "./route.ts";
+import { s3Front } from "./s3/front.ts";
 
 /** The routes, grouped as the OpenAPI document and the reference show them. */
 export const SECTIONS: readonly Section[] = [
@@ -60,6 +61,6 @@ export const SECTIONS: readonly Section[] = [
 ];
 
 /** Asked in turn, before the routes. */
-export const FRONTS: readonly Front[] = [];
+export const FRONTS: readonly Front[] = [s3Front];
 
 export const ROUTES: readonly Route[] = SECTIONS.flatMap((section) => section.routes);

@@ -3,22 +3,12 @@ import * as fc from "fast-check";
 import { expect, test } from "vitest";
 import { base64, bytesOf, expectBytes, KIB, noise, streamOf } from "./support/bytes.ts";
 import { END, FORM, field, filePart, formOf } from "./support/form.ts";
+import { check, salad } from "./support/generated.ts";
 import { allRows } from "./support/snapshot.ts";
 import { begin, sendPart, TUS_BODY, tus } from "./support/tus.ts";
-import { LONG, useVault, vault } from "./support/vault.ts";
+import { useVault, vault } from "./support/vault.ts";
 
 useVault();
-
-const check = (arbitrary, numRuns, test) =>
-  fc.assert(fc.asyncProperty(arbitrary, test), { seed: 1, numRuns: LONG ? numRuns * 25 : numRuns });
-
-/** Text made of the pieces that a parser gives meaning to, and a few that it does not. */
-const salad = (...pieces) =>
-  fc
-    .array(fc.oneof({ arbitrary: fc.constantFrom(...pieces), weight: 6 }, fc.string({ maxLength: 3 })), {
-      maxLength: 8,
-    })
-    .map((parts) => parts.join(""));
 
 async function answered(send) {
   const before = await allRows();

@@ -129,10 +129,10 @@ async function status(): Promise<void> {
     ["Open uploads", openUploads],
     ["Garbage", `${counted(garbage.objects, "object")}, ${formatBytes(garbage.bytes)}`],
   ];
-  const keys = masterKeys.map((key) => [key.id, key.state, key.files, key.uploads]);
+  const keys = masterKeys.map((key) => [key.id, key.state, key.files, key.uploads, key.s3Keys ?? 0]);
   await print(totals, [
     ...columns(store),
     "",
-    ...columns([["MASTER KEY", "STATE", "FILES", "UPLOADS"], ...keys], [2, 3]),
+    ...columns([["MASTER KEY", "STATE", "FILES", "UPLOADS", "S3 KEYS"], ...keys], [2, 3, 4]),
   ]);
 }

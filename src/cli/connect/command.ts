@@ -1,4 +1,5 @@
 import type { Command } from "commander";
+import { addS3Verbs } from "./s3.ts";
 
 const HELP = `
 Each makes a token, which takes the admin's own, and prints settings ready to
@@ -8,7 +9,7 @@ Example:
   seekvault connect rclone`;
 
 /** Each adds one verb, by way of `addConnectVerb`. */
-const VERBS: ((parent: Command) => void)[] = [];
+const VERBS: ((parent: Command) => void)[] = [addS3Verbs];
 
 export function addConnect(program: Command): void {
   const parent = program

@@ -5,6 +5,7 @@ import { makeFolder } from "../files/folders.ts";
 import { asFolder } from "../files/paths.ts";
 import { type Sql, sql } from "../platform/sql.ts";
 import type { Store } from "../store.ts";
+import { newS3Key } from "./s3-keys.ts";
 
 const TOKEN_FORM = /^sv_[0-9a-f]{64}$/;
 
@@ -56,11 +57,13 @@ export async function createToken(store: Store, request: TokenRequest): Promise<
     createdAt: now,
     expiresAt: request.expiresIn === undefined ? null : now + request.expiresIn * 1000,
   };
-  await store.db.all(sql`INSERT OR IGNORE INTO tokens (id, hash, name, owner, scopes, max_file_size, folder_id,
+  const s3 = request.s3 ? await newS3Key(store.keyring, row.id) : undefined;
+  const insert = sql`INSERT OR IGNORE INTO tokens (id, hash, name, owner, scopes, max_file_size, folder_id,
       created_at, expires_at)
     VALUES (${row.id}, ${hashOf(token, folder !== undefined)}, ${row.name}, ${owner}, ${row.scopes}, ${row.maxFileSize},
-      ${row.folderId}, ${now}, ${row.expiresAt})`);
-  return { ...describeToken(row), token };
+      ${row.folderId}, ${now}, ${row.expiresAt})`;
+  await store.db.batch(s3 ? [insert, s3.statement] : [insert]);
+  return { ...describeToken(row), token, s3: s3?.key };
 }
 
 export async function listTokens(store: Store): Promise<TokenInfo[]> {

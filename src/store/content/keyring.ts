@@ -46,13 +46,13 @@ export class Keyring {
     return new Keyring(keys[0], keys);
   }
 
-  require(id: string, check: string): MasterKey {
+  require(id: string, check: string, needer = "The file"): MasterKey {
     const key = this.keys.find((candidate) => candidate.id === id);
     if (key?.check === check) return key;
     const problem = key ? "MASTER_KEYS has a different key under that id" : "MASTER_KEYS lacks it";
     throw new VaultError(
       "master_key_unavailable",
-      `The file needs the master key "${id}", but ${problem}; put it back`,
+      `${needer} needs the master key "${id}", but ${problem}; put it back`,
     );
   }
 }

@@ -3,6 +3,7 @@
  * first, which makes any later commit of it fail. A claimed object's changed_at is 0, or when a lock on the bucket last
  * refused its deletion.
  */
+import { forgetAttributes } from "../content/attributes.ts";
 import { BucketLocked } from "../platform/faults.ts";
 import { each, sql } from "../platform/sql.ts";
 import { hasCallsToSpare, type Store } from "../store.ts";
@@ -24,6 +25,7 @@ async function claim(store: Store, rows: number, refusedBefore: number): Promise
       WHERE key IN (SELECT key FROM objects WHERE state = 'live' AND content IN (${doomed}) LIMIT ${rows})`,
     sql`DELETE FROM extents WHERE (content, position) IN (
       SELECT content, position FROM extents WHERE content IN (${doomed}) LIMIT ${rows * EXTENTS_A_ROW})`,
+    forgetAttributes(doomed),
     sql`DELETE FROM contents WHERE uid IN (${doomed})
       AND NOT EXISTS (SELECT 1 FROM extents WHERE content = uid)
       AND NOT EXISTS (SELECT 1 FROM objects WHERE content = uid AND state = 'live')`,

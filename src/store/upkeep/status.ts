@@ -1,5 +1,6 @@
 import * as z from "zod";
 import type { MasterKeyUse, StatusBatch } from "../../api/index.ts";
+import { withS3Keys } from "../access/s3-keys.ts";
 import { sql } from "../platform/sql.ts";
 import type { Store } from "../store.ts";
 import { decodeCursor, encodeCursor } from "./cursor.ts";
@@ -74,7 +75,7 @@ export async function status(store: Store, after: string | undefined): Promise<S
     bytes: tally.bytes,
     openUploads: tally.uses.reduce((sum, use) => sum + use.uploads, 0),
     garbage: tally.garbage,
-    masterKeys: masterKeyUses(store, tally.uses),
+    masterKeys: await withS3Keys(store, masterKeyUses(store, tally.uses)),
     next: tally.uid === END && tally.key === END ? null : encodeCursor(tally),
   };
 }

@@ -10,10 +10,10 @@ import { JOBS } from "./jobs.ts";
 
 type Totals = Omit<StatusBatch, "next">;
 
-function adviceOn({ state, files, uploads }: MasterKeyUse): string {
+function adviceOn({ state, files, uploads, s3Keys = 0 }: MasterKeyUse): string {
   if (state === "current") return "New files are encrypted under it.";
   if (state === "missing") return "Put it back in MASTER_KEYS: its files cannot be read without it.";
-  return files + uploads > 0 ? "Rotate before you remove it." : "No file here needs it, though a backup may.";
+  return files + uploads + s3Keys > 0 ? "Rotate before you remove it." : "No file here needs it, though a backup may.";
 }
 
 function Figures({ totals: { files, bytes, openUploads, garbage } }: { totals: Totals }) {

@@ -23,6 +23,7 @@ export const TABLES = [
   "trash",
   "owners",
   "locks",
+  "attributes",
 ];
 const realNow = Date.now;
 
