@@ -11,6 +11,8 @@ const ENTRY_POINTS = {
   page: "src/web/main.tsx",
   style: "src/web/styles/index.css",
   icon: "src/web/icon.svg",
+  sealed: "src/web/sealed/main.tsx",
+  "sealed-worker": "src/web/sealed/worker.ts",
 };
 
 const root = fileURLToPath(new URL("..", import.meta.url));

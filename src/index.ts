@@ -20,6 +20,7 @@ async function open(bindings: SeekvaultBindings, lifetime: Lifetime) {
     db: new Database(bindings.DB, settings.maxDatabaseBytes),
     bucket: new Bucket(bindings.BUCKET),
     keyring: settings.keyring,
+    cipher: settings.cipher,
     owner: null,
     folder: null,
     actor: { id: "admin", scopes: [] },

@@ -1,4 +1,5 @@
 import type { D1Database, R2Bucket } from "@cloudflare/workers-types";
+import { CIPHERS, type ExtentCipher } from "./store/content/ciphers.ts";
 import { Keyring } from "./store/content/keyring.ts";
 import { VaultError } from "./store/errors.ts";
 
@@ -8,6 +9,7 @@ export interface SeekvaultBindings {
   DB: D1Database;
   MASTER_KEYS?: string;
   ADMIN_TOKEN?: string;
+  CIPHER?: string;
   LOCAL_OPEN?: string | boolean;
   CORS_ORIGINS?: string;
   MAX_FILE_BYTES?: string | number;
@@ -21,6 +23,7 @@ export interface SeekvaultBindings {
 export interface Settings {
   keyring: Keyring;
   adminToken: string;
+  cipher: ExtentCipher;
   localOpen: boolean;
   corsOrigins: string[];
   maxFileBytes: number;
@@ -50,6 +53,12 @@ function adminTokenOf(value: string | undefined): string {
   if (!/^[!-~]+$/.test(token)) throw misconfigured(`ADMIN_TOKEN is malformed; ${remedy}`);
   if (token.length < LEAST_ADMIN_TOKEN_LENGTH) throw misconfigured(`ADMIN_TOKEN is too short; ${remedy}`);
   return token;
+}
+
+function cipherOf(value: string | undefined): ExtentCipher {
+  const name = value?.trim().toLowerCase() || "aes-ctr-hmac";
+  if (Object.hasOwn(CIPHERS, name)) return CIPHERS[name as keyof typeof CIPHERS];
+  throw misconfigured(`CIPHER must be ${Object.keys(CIPHERS).join(" or ")}`);
 }
 
 function originOf(entry: string, index: number): string {
@@ -90,6 +99,7 @@ export async function readSettings(bindings: SeekvaultBindings): Promise<Setting
   return {
     keyring: await keyringOf(bindings.MASTER_KEYS),
     adminToken: adminTokenOf(bindings.ADMIN_TOKEN),
+    cipher: cipherOf(bindings.CIPHER),
     localOpen: String(bindings.LOCAL_OPEN) === "true",
     corsOrigins: (bindings.CORS_ORIGINS?.match(/[^\s,]+/g) ?? []).map(originOf),
     maxFileBytes: wholeNumber("MAX_FILE_BYTES", bindings.MAX_FILE_BYTES, 1024 ** 4),

@@ -17,6 +17,8 @@ import { addPut } from "./put/command.ts";
 import { addRecover } from "./recover/command.ts";
 import { addLogin } from "./remote/login.ts";
 import { reportAsJson } from "./report.ts";
+import { addReceive } from "./sealed/receive.ts";
+import { addSend } from "./sealed/send.ts";
 import { addServe } from "./serve/command.ts";
 import { addSync } from "./sync/command.ts";
 import { safeText } from "./terminal/safe-text.ts";
@@ -70,6 +72,7 @@ export function createProgram(): Command {
       addManage,
       addShare,
     ],
+    "End to end:": [addSend, addReceive],
     "Server:": [addServe, addDeploy, addLogin, addConnect],
     "Administration:": [addToken, addKeygen, addUpkeep, addRecover],
     "Local files:": [addEncrypt, addDecrypt, addInspect],

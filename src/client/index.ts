@@ -44,6 +44,8 @@ export type { LinkOptions } from "./links.ts";
 export type { Progress, ReadOptions } from "./range-reader.ts";
 export type { UploadState } from "./resumable.ts";
 export type { Retry } from "./retry.ts";
+export { type ReceiveSealedOptions, receiveSealed, type SealedFile } from "./sealed/receive.ts";
+export { type SealedUpload, type SendSealedOptions, type SentSealed, sendSealed } from "./sealed/send.ts";
 export type { Secret } from "./secret.ts";
 export { type DropOptions, SharedLink, type SharedLinkOptions } from "./shared-link.ts";
 export type { RestoreOptions, Trashed, TrashOptions, TrashPage } from "./trash.ts";

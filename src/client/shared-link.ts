@@ -18,7 +18,7 @@ export interface DropOptions extends Omit<TransferOptions, "secret"> {
 const LINK_URL = /^(.*?)\/s\/([0-9a-f]{48})(?:[/?#]|$)/;
 
 /** Sends each call to the link's own routes, with its password in place of a token. */
-class LinkConnection extends Connection {
+export class LinkConnection extends Connection {
   readonly secret: string;
   readonly #headers: Record<string, string>;
 

@@ -28,6 +28,14 @@ export {
   type OpensslOptions,
   openOpenssl,
 } from "./formats/openssl.ts";
+export {
+  decryptSealed,
+  encryptSealed,
+  openSealed,
+  type SealedEncryptOptions,
+  type SealedLabel,
+  type SealedOptions,
+} from "./formats/sealed.ts";
 export { encodeUnboundIdHeader, parseUnboundIdHeader, type UnboundIdHeader } from "./formats/unboundid/header.ts";
 export {
   decryptUnboundId,

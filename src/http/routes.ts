@@ -13,6 +13,7 @@ import { tokenRoutes } from "./api/tokens.ts";
 import { uploadRoutes } from "./api/uploads.ts";
 import type { Front } from "./front.ts";
 import { followRoutes } from "./links/follow.ts";
+import { sealedRoutes } from "./links/sealed.ts";
 import type { Route, Section } from "./route.ts";
 import { s3Front } from "./s3/front.ts";
 
@@ -56,7 +57,7 @@ export const SECTIONS: readonly Section[] = [
   {
     name: "Server",
     description: "None of these needs a token.",
-    routes: [...healthRoutes, ...openApiRoutes(() => SECTIONS), ...pageRoutes],
+    routes: [...healthRoutes, ...openApiRoutes(() => SECTIONS), ...pageRoutes, ...sealedRoutes],
   },
 ];
 

@@ -1,7 +1,7 @@
 import { utf8 } from "../crypto/bytes.ts";
+import { parseFileKey } from "../crypto/keys/text.ts";
 import { KEY_BYTES } from "../crypto/keys/wrap.ts";
 import type { Secret } from "../store/content/protection.ts";
-import { parseBase64 } from "../store/encoding.ts";
 import { VaultError } from "../store/errors.ts";
 
 const MAX_PASSPHRASE_BYTES = 1024;
@@ -15,8 +15,8 @@ export function parseSecret({ passphrase, key }: { passphrase?: string; key?: st
     throw refuse(`A passphrase must be 1 to ${MAX_PASSPHRASE_BYTES} bytes of Unicode text`);
   }
   if (key === undefined) return undefined;
-  const bytes = parseBase64(key);
-  if (bytes?.length !== KEY_BYTES) throw refuse(`A file's key must be ${KEY_BYTES} bytes, in base64`);
+  const bytes = parseFileKey(key);
+  if (!bytes) throw refuse(`A file's key must be ${KEY_BYTES} bytes, in base64 or hex`);
   return { key: bytes };
 }
 

@@ -1,4 +1,5 @@
 import type { Scope } from "../api/index.ts";
+import type { ExtentCipher } from "./content/ciphers.ts";
 import type { Keyring } from "./content/keyring.ts";
 import type { Bucket } from "./platform/bucket.ts";
 import type { Database } from "./platform/database.ts";
@@ -11,6 +12,8 @@ export interface Store {
   db: Database;
   bucket: Bucket;
   keyring: Keyring;
+  /** For new extents. */
+  cipher: ExtentCipher;
   /** Whose files and uploads exist for this request. Null is the admin, who sees everyone's. */
   owner: string | null;
   /** The folder that the request is held to, if any. */

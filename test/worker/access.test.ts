@@ -57,6 +57,8 @@ const RULES = {
   health: ["public"],
   getPage: ["public"],
   getPageAsset: ["public"],
+  getSealedWorker: ["public"],
+  getSealedPage: ["public"],
   getOpenApi: ["public"],
   getReference: ["public"],
 };

@@ -24,6 +24,7 @@ test.each([
   ["ADMIN_TOKEN", "sixteen letters!"],
   ["MAX_FILE_BYTES", "10GB"],
   ["SWEEP_GRACE_SECONDS", "-1"],
+  ["CIPHER", "aes-ecb"],
   ["CORS_ORIGINS", "app.test"],
   ["MAX_DATABASE_BYTES", "10GB"],
   ["MAX_DATABASE_CALLS", "49"],

@@ -113,7 +113,7 @@ test("a download pages through the extents", async () => {
     streams.push(await through(encryptTink({ key }), Uint8Array.of(byte)));
     const [header, wrappedKey] = [
       base64(streams[position].slice(0, 40)),
-      await wrapExtentKey(keys, { position, size: 1 }, key),
+      await wrapExtentKey(keys, { position, size: 1, header: "" }, key),
     ];
     extents.push({ position, size: 1, cipherStart: position * 73, header, wrappedKey });
   }

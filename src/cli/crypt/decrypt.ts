@@ -7,7 +7,14 @@ import { Input } from "./input.ts";
 import { addDecryptOptions } from "./options.ts";
 import { Output } from "./output.ts";
 import { decryptingReader, decryptingStream, explainDecryptError, turnToOtherReading } from "./streams.ts";
-import { addTransferArguments, refuseToReplaceSecret, report, type TransferOptions, transfer } from "./transfer.ts";
+import {
+  addTransferArguments,
+  counted,
+  refuseToReplaceSecret,
+  report,
+  type TransferOptions,
+  transfer,
+} from "./transfer.ts";
 
 interface DecryptOptions extends TransferOptions {
   range?: RangeOption;
@@ -27,9 +34,9 @@ Examples:
 
 export function addDecrypt(program: Command): void {
   const command = program.command("decrypt").description("decrypt a local file");
-  addTransferArguments(command, "what to read; envelope, unboundid and openssl are detected").option(
+  addTransferArguments(command, "what to read; envelope, sealed, unboundid and openssl are detected").option(
     "--range <a-b>",
-    "only plaintext bytes A to B, both included, or A- or -N (envelope, tink, tink-gcm, ctr, openssl with CTR)",
+    "only plaintext bytes A to B, both included, or A- or -N (envelope, sealed, tink, tink-gcm, ctr, openssl with CTR)",
     parseRange,
   );
   addDecryptOptions(command).addHelpText("after", EXAMPLES).action(decrypt);
@@ -72,15 +79,8 @@ async function write(format: FormatName, input: Input, output: Output, options: 
     await reader.readAt(reader.size, 0);
     throw new Error(`the range holds none of the plaintext, which has ${reader.size} bytes counted from 0`);
   }
-  return transfer({ label, totalBytes: range.end - range.start }, output, (onRead) => {
-    const counter = new TransformStream<Uint8Array, Uint8Array>({
-      transform(chunk, controller) {
-        onRead(chunk.length);
-        controller.enqueue(chunk);
-      },
-    });
-    return reader.stream(range).pipeThrough(counter);
-  });
+  const work = { label, totalBytes: range.end - range.start };
+  return transfer(work, output, (onRead) => counted(reader.stream(range), onRead));
 }
 
 async function detect(input: Input): Promise<FormatName> {

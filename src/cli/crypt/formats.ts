@@ -166,6 +166,13 @@ export const FORMATS = {
   ctr: bare("CTR", ["offset"]),
   cbc: bare("CBC", ["padding"]),
   gcm: bare("GCM", ["aad", "tagSize"]),
+  sealed: {
+    secret: "key",
+    reads: [],
+    writes: [],
+    decrypt: async ({ key }) => library.decryptSealed({ key: await key() }),
+    open: async ({ key }, source) => (await library.openSealed(source, { key: await key() })).content,
+  },
   "ecb-sha256": {
     secret: "passphrase",
     reads: [],

@@ -1,6 +1,7 @@
 import type { Command } from "commander";
 import { measureEnvelopeHeader } from "../../crypto/formats/envelope/header.ts";
 import { measureOpensslHeader, OPENSSL_MAGIC } from "../../crypto/formats/openssl.ts";
+import { measureSealedHeader } from "../../crypto/formats/sealed.ts";
 import { measureUnboundIdHeader } from "../../crypto/formats/unboundid/header.ts";
 import { detectFormat, parseEnvelopeHeader, parseUnboundIdHeader, tinkPlaintextSize } from "../../crypto/index.ts";
 import { cutInsideHeader } from "../../crypto/stage.ts";
@@ -70,6 +71,11 @@ const DESCRIBE: Record<
       note: "the file does not record its cipher, digest or iterations",
     };
   },
+  sealed: (start) => ({
+    headerSize: measureSealedHeader(start),
+    secret: "key",
+    note: "the key is in its link, after the #",
+  }),
   unknown(start, size) {
     if (start.toString("latin1", 0, 10) !== "U2FsdGVkX1") return { candidates: candidates(start, size) };
     return { candidates: ["openssl"], note: "the file is in base64; decode it first, as `openssl base64 -d` does" };

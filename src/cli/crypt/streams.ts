@@ -63,6 +63,7 @@ export async function encryptingStream(
   detachHeader?: (header: Uint8Array) => unknown,
 ): Promise<CipherStream> {
   const { encrypt, secret } = checked(name, options, "writes");
+  if (name === "sealed") throw new Error("a sealed file is written by `seekvault send`; leave out --format");
   if (!encrypt) throw new Error(`${name} is too weak to write and can only be decrypted; leave out --format`);
   if (secret && options[secret === "key" ? "passphraseFile" : "keyFile"] !== undefined) {
     throw new Error(`${name} takes a ${secret}; give --${secret}-file`);
@@ -79,8 +80,8 @@ export function explainDecryptError(error: unknown, name: FormatName): unknown {
   const { reads, secret }: Format = FORMATS[name];
   const settings = reads.filter((option) => option !== "header" && option !== "maxIterations");
   const suspects = [`the ${secret}`, ...settings.map(flagOf)].join(", ");
-  // An envelope has a key check, and added bytes are found only by a segment whose tag is right.
-  const secretIsProven = name === "envelope" || error.message.includes("bytes were added");
+  // An envelope and a sealed file have a key check, and added bytes are found only by a segment whose tag is right.
+  const secretIsProven = name === "envelope" || name === "sealed" || error.message.includes("bytes were added");
   const advice: Partial<Record<CryptoError["code"], string>> = {
     wrong_format: "check the format, or try `seekvault inspect`",
     truncated: "check that the file was copied whole",

@@ -70,6 +70,19 @@ export async function transfer(
   }
 }
 
+/** For `transfer`, from a stream that cannot tell how much it has read. */
+export function counted(
+  stream: ReadableStream<Uint8Array>,
+  onRead: (bytes: number) => void,
+  change = (chunk: Uint8Array) => chunk,
+): ReadableStream<Uint8Array> {
+  function transform(chunk: Uint8Array, controller: TransformStreamDefaultController<Uint8Array>): void {
+    onRead(chunk.length);
+    controller.enqueue(change(chunk));
+  }
+  return stream.pipeThrough(new TransformStream({ transform }));
+}
+
 export function report(format: FormatName, output: Output, options: TransferOptions): void {
   if (!options.json) return;
   const screen = output.path === "-" || options.header === "-" ? process.stderr : process.stdout;

@@ -1,6 +1,6 @@
 /** Reading a content that is damaged. Each segment has its own tag, so the others are as sure as in a sound file. */
 import type { ByteRange, Bytes } from "../../crypto/bytes.ts";
-import { EXTENT_LAYOUT } from "../../store/content/content.ts";
+import { layoutOf } from "../../store/content/ciphers.ts";
 import { hasCode } from "../../store/errors.ts";
 import { sql } from "../../store/platform/sql.ts";
 import type { Catalog } from "./catalog.ts";
@@ -9,8 +9,8 @@ const ZEROS = new Uint8Array(1024 * 1024);
 
 /** Where reading may work again, after it failed at `position`: at the next segment, or else at the next extent. */
 async function nextChance(db: Catalog, uid: string, position: number): Promise<number> {
-  const extent = await db.first<{ position: number; size: number }>(
-    sql`SELECT position, size FROM extents WHERE content = ${uid} AND position <= ${position} ORDER BY position DESC LIMIT 1`,
+  const extent = await db.first<{ position: number; size: number; header: string }>(
+    sql`SELECT position, size, header FROM extents WHERE content = ${uid} AND position <= ${position} ORDER BY position DESC LIMIT 1`,
   );
   const next = await db.first<{ position: number }>(
     sql`SELECT position FROM extents WHERE content = ${uid} AND position > ${position} ORDER BY position LIMIT 1`,
@@ -18,7 +18,7 @@ async function nextChance(db: Catalog, uid: string, position: number): Promise<n
   const nextExtent = next?.position ?? Number.POSITIVE_INFINITY;
   if (!extent || extent.position + extent.size <= position) return nextExtent;
   const start = position - extent.position;
-  const [segment] = EXTENT_LAYOUT.segments({ start, end: start + 1 }, extent.size);
+  const [segment] = layoutOf(extent).segments({ start, end: start + 1 }, extent.size);
   return Math.min(nextExtent, extent.position + (segment?.plaintext.end ?? extent.size));
 }
 

@@ -36,11 +36,11 @@ export function opensslReadings({ bytes, text }: Supplied, isFile: boolean): Rea
 }
 
 /**
- * As hex or else base64, and then as its own bytes, such as 32 letters or the output of `openssl rand 32`. Only the
+ * As hex or else base64, which may stand at the end of an end-to-end link, and then as its own bytes, such as 32 letters or the output of `openssl rand 32`. Only the
  * readings whose length `fits` are given, unless there is none: the format then says what length it needs.
  */
 export function keyReadings({ bytes, text }: Supplied, fits: (length: number) => boolean): Readings {
-  const written = text instanceof Error ? undefined : parseKey(text);
+  const written = text instanceof Error ? undefined : parseKey(text.replace(/^https?:\S*#/, ""));
   const asText = written && {
     form: "text" as const,
     secret: written.key,

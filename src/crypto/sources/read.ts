@@ -1,5 +1,5 @@
 import { checkBytes } from "../arguments.ts";
-import { type ByteRange, type Bytes, concatBytes } from "../bytes.ts";
+import { type ByteRange, type Bytes, concatBytes, viewOf } from "../bytes.ts";
 import { CryptoError } from "../errors.ts";
 import { BUFFER_BYTES, cutInsideHeader, type MeasureHeader, type Stage } from "../stage.ts";
 import type { RandomAccessSource } from "./source.ts";
@@ -59,10 +59,10 @@ export function readThrough(source: RandomAccessSource, range: ByteRange, stage:
   return new ReadableStream({ pull, cancel }, { highWaterMark: 0 });
 }
 
-export async function gather(stream: ReadableStream<Bytes>): Promise<Bytes> {
+export async function gather(stream: ReadableStream<Uint8Array>): Promise<Bytes> {
   const parts: Bytes[] = [];
   const reader = stream.getReader();
-  for (let read = await reader.read(); !read.done; read = await reader.read()) parts.push(read.value);
+  for (let read = await reader.read(); !read.done; read = await reader.read()) parts.push(viewOf(read.value));
   return concatBytes(parts);
 }
 

@@ -36,7 +36,7 @@ export async function openTink(source: RandomAccessSource, options: TinkOptions)
 }
 
 /** Passes on only this range of the stage's output. */
-function clipped(stage: Stage, { start, end }: ByteRange): Stage {
+export function clipped(stage: Stage, { start, end }: ByteRange): Stage {
   let position = 0;
   const clip = (emit: Emit) => (bytes: Bytes) => {
     emit(bytes.subarray(Math.max(0, start - position), Math.max(0, end - position)));

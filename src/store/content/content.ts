@@ -1,17 +1,8 @@
-import { TinkLayout } from "../../crypto/tink/layout.ts";
 import { takingRoom } from "../platform/room.ts";
 import { guard, type Sql, sql } from "../platform/sql.ts";
 
-/** The version of everything about a content: how its keys are wrapped, and the layout of its extents. */
+/** The version of everything about a content: how its keys are wrapped, and how its extents are laid out. */
 export const FORMAT = 1;
-
-export const EXTENT_LAYOUT = new TinkLayout({
-  derivedKeyBytes: 32,
-  hkdfHash: "SHA-256",
-  hmacHash: "SHA-256",
-  tagBytes: 32,
-  segmentBytes: 65_536,
-});
 
 /** An object under this size is worth packing with its neighbours. */
 export const SMALL_OBJECT_BYTES = 2 * 1024 * 1024;

@@ -7,6 +7,7 @@ import { type Bytes, randomBytes } from "../../crypto/bytes.ts";
 import { importWrappingKey, KEY_BYTES, unwrapKey, wrapKey } from "../../crypto/keys/wrap.ts";
 import { fromBase64, randomHex, toBase64 } from "../encoding.ts";
 import { corrupt, VaultError } from "../errors.ts";
+import { markOf } from "./ciphers.ts";
 import { type Content, FORMAT, type WrappedFileKey } from "./content.ts";
 import type { Extent } from "./extents.ts";
 import type { Keyring } from "./keyring.ts";
@@ -25,14 +26,12 @@ export interface ContentKeys {
   protectionKey: Bytes | undefined;
 }
 
-interface ExtentPlace {
-  position: number;
-  size: number;
-}
+type ExtentPlace = Pick<Extent, "position" | "size" | "header">;
 
 const masterBinding = (uid: string, protection: string | null) => `seekvault/1/file/${uid}/${protection ?? ""}`;
 const protectionBinding = (uid: string) => `seekvault/1/protected/${uid}`;
-const extentBinding = (uid: string, { position, size }: ExtentPlace) => `seekvault/1/extent/${uid}/${position}/${size}`;
+const extentBinding = (uid: string, extent: ExtentPlace) =>
+  `seekvault/1/extent/${markOf(extent)}${uid}/${extent.position}/${extent.size}`;
 
 export async function keysOf(uid: string, fileKey: Bytes, protectionKey?: Bytes): Promise<ContentKeys> {
   return { uid, fileKey, protectionKey, wrapper: await importWrappingKey(fileKey) };

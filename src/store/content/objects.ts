@@ -64,12 +64,15 @@ export function makeLive(uid: string, objects: readonly PlacedObject[]): Sql[] {
 
 /** The objects that one operation has put and not yet committed. */
 export class PendingObjects {
+  /** What the extents that are put here are encrypted with. */
+  readonly cipher: Store["cipher"];
   readonly #store: Store;
   /** Pending in D1, and not yet put. */
   readonly #reserved: string[] = [];
   readonly #sizes = new Map<string, number>();
 
   constructor(store: Store) {
+    this.cipher = store.cipher;
     this.#store = store;
   }
 

@@ -8,11 +8,10 @@ import { type ByteRange, type Bytes, totalLength } from "../../crypto/bytes.ts";
 import { CryptoError } from "../../crypto/errors.ts";
 import { TinkCipher } from "../../crypto/tink/cipher.ts";
 import type { TinkSegment } from "../../crypto/tink/layout.ts";
-import { fromBase64 } from "../encoding.ts";
 import { corrupt, hasCode } from "../errors.ts";
 import { backOff } from "../platform/backoff.ts";
 import type { ReadableStore } from "../store.ts";
-import { EXTENT_LAYOUT } from "./content.ts";
+import { headerOf, layoutOf } from "./ciphers.ts";
 import { loadExtents, type PlacedExtent } from "./extents.ts";
 import { type ContentKeys, unwrapExtentKey } from "./keys.ts";
 import { Pace } from "./pace.ts";
@@ -40,7 +39,7 @@ function runAt(page: readonly PlacedExtent[], position: number): PlacedExtent[] 
       !previous ||
       (extent.object?.key === previous.object?.key &&
         extent.position === previous.position + previous.size &&
-        extent.cipherStart === previous.cipherStart + EXTENT_LAYOUT.ciphertextSize(previous.size));
+        extent.cipherStart === previous.cipherStart + layoutOf(previous).ciphertextSize(previous.size));
     if (!follows) break;
     run.push(extent);
   }
@@ -54,7 +53,7 @@ function within(extent: PlacedExtent, range: ByteRange): ByteRange {
 
 function inObject(extent: PlacedExtent, ciphertext: ByteRange): ByteRange {
   const offset = extent.cipherStart - (extent.object?.cipherStart ?? 0);
-  const start = ciphertext.start === EXTENT_LAYOUT.headerBytes ? 0 : ciphertext.start;
+  const start = ciphertext.start === layoutOf(extent).headerBytes ? 0 : ciphertext.start;
   return { start: offset + start, end: offset + ciphertext.end };
 }
 
@@ -62,7 +61,7 @@ function* turnsOf(run: readonly PlacedExtent[], range: ByteRange, pace: Pace): G
   let steps: Step[] = [];
   let roomBytes = pace.nextTurnBytes();
   for (const extent of run) {
-    for (const segment of EXTENT_LAYOUT.segments(within(extent, range), extent.size)) {
+    for (const segment of layoutOf(extent).segments(within(extent, range), extent.size)) {
       const stored = inObject(extent, segment.ciphertext);
       if (lengthOf(stored) > roomBytes) {
         yield steps;
@@ -127,7 +126,7 @@ export class ContentReader {
     await this.#cipherOf(first);
 
     const needed = (extent: PlacedExtent) =>
-      inObject(extent, EXTENT_LAYOUT.ciphertextRange(within(extent, range), extent.size));
+      inObject(extent, layoutOf(extent).ciphertextRange(within(extent, range), extent.size));
     const span = { start: needed(first).start, end: needed(last).end };
     const object = await this.#store.bucket.get(first.object.key, span);
     if (!object) throw corrupt(`the object that holds byte ${range.start} is missing or cut short`);
@@ -156,8 +155,8 @@ export class ContentReader {
   async #openStep({ extent, segment }: Step, stored: Bytes, range: ByteRange): Promise<Bytes> {
     const cipher = this.#open?.extent === extent ? this.#open.cipher : await this.#cipherOf(extent);
     const position = extent.position + segment.plaintext.start;
-    const headerBytes = segment.index === 0 ? EXTENT_LAYOUT.headerBytes : 0;
-    if (headerBytes > 0 && Buffer.compare(stored.subarray(0, headerBytes), fromBase64(extent.header)) !== 0) {
+    const headerBytes = segment.index === 0 ? layoutOf(extent).headerBytes : 0;
+    if (headerBytes > 0 && Buffer.compare(stored.subarray(0, headerBytes), headerOf(extent)) !== 0) {
       throw corrupt(`the extent at byte ${position} has the wrong header`);
     }
     try {
@@ -172,7 +171,7 @@ export class ContentReader {
     if (this.#open?.extent === extent) return this.#open.cipher;
     const key = await unwrapExtentKey(this.#keys, extent);
     try {
-      this.#open = { extent, cipher: await TinkCipher.derive(EXTENT_LAYOUT, key, fromBase64(extent.header)) };
+      this.#open = { extent, cipher: await TinkCipher.derive(layoutOf(extent), key, headerOf(extent)) };
       return this.#open.cipher;
     } catch (error) {
       throw error instanceof CryptoError ? corrupt(`the extent at byte ${extent.position} has a bad header`) : error;

@@ -5,14 +5,14 @@
  */
 import { type Bytes, concatBytes, randomBytes } from "../../crypto/bytes.ts";
 import { KEY_BYTES } from "../../crypto/keys/wrap.ts";
-import { partsStreamOf } from "../../crypto/stage.ts";
+import { partsStreamOf, type Stage } from "../../crypto/stage.ts";
 import { newTinkHeader } from "../../crypto/tink/cipher.ts";
 import { sealingStage } from "../../crypto/tink/stages.ts";
-import { toBase64 } from "../encoding.ts";
 import { hasCode } from "../errors.ts";
 import { backOff } from "../platform/backoff.ts";
 import { guard, type Sql, sql } from "../platform/sql.ts";
-import { type Content, EXTENT_LAYOUT, SMALL_OBJECT_BYTES } from "./content.ts";
+import { encodeHeader, layoutOf } from "./ciphers.ts";
+import { type Content, SMALL_OBJECT_BYTES } from "./content.ts";
 import { type Extent, extentExists, insertExtents } from "./extents.ts";
 import { gather, type Piece } from "./gather.ts";
 import type { Incoming } from "./incoming.ts";
@@ -30,12 +30,13 @@ const PUT_RETRIES = 2;
 export interface StagedExtent {
   object: string;
   size: number;
-  header: Bytes;
+  /** As its row has it. */
+  header: string;
   key: Bytes;
 }
 
-async function* encrypt(plaintext: AsyncIterable<Bytes> | Bytes[], key: Bytes, header: Bytes): AsyncGenerator<Bytes[]> {
-  const { readable, writable } = partsStreamOf(sealingStage(EXTENT_LAYOUT, key, header, new Uint8Array()));
+async function* encrypt(plaintext: AsyncIterable<Bytes> | Bytes[], sealing: Stage): AsyncGenerator<Bytes[]> {
+  const { readable, writable } = partsStreamOf(sealing);
   const writer = writable.getWriter();
   let failure: unknown;
   (async () => {
@@ -58,14 +59,19 @@ async function stage(
   size: number,
 ): Promise<StagedExtent> {
   const key = randomBytes(KEY_BYTES);
-  const header = newTinkHeader(EXTENT_LAYOUT);
-  let ciphertext: Bytes | AsyncIterable<Bytes[]> = encrypt(plaintext, key, header);
+  const { layout } = pending.cipher;
+  const header = newTinkHeader(layout);
+  let ciphertext: Bytes | AsyncIterable<Bytes[]> = encrypt(
+    plaintext,
+    sealingStage(layout, key, header, new Uint8Array()),
+  );
   if (size <= ONE_BUFFER_BYTES) {
     const chunks: Bytes[] = [];
     for await (const parts of ciphertext) chunks.push(...parts);
     ciphertext = concatBytes(chunks);
   }
-  return { object: await pending.put(ciphertext, EXTENT_LAYOUT.ciphertextSize(size)), size, header, key };
+  const object = await pending.put(ciphertext, layout.ciphertextSize(size));
+  return { object, size, header: encodeHeader(pending.cipher, header), key };
 }
 
 async function stagePiece(pending: PendingObjects, piece: Piece): Promise<StagedExtent> {
@@ -115,9 +121,9 @@ export async function place(base: Content, keys: ContentKeys, staged: readonly S
   const objects: PlacedObject[] = [];
   for (const { object, size, header, key } of staged) {
     const { size: position, cipherSize: cipherStart } = content;
-    const storedBytes = EXTENT_LAYOUT.ciphertextSize(size);
-    const wrappedKey = await wrapExtentKey(keys, { position, size }, key);
-    extents.push({ position, size, cipherStart, header: toBase64(header), wrappedKey });
+    const storedBytes = layoutOf({ header }).ciphertextSize(size);
+    const wrappedKey = await wrapExtentKey(keys, { position, size, header }, key);
+    extents.push({ position, size, cipherStart, header, wrappedKey });
     objects.push({ key: object, size: storedBytes, cipherStart, extentCount: 1 });
     content.size += size;
     content.cipherSize += storedBytes;

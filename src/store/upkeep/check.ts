@@ -1,5 +1,6 @@
 /** Looking for damage in one content, a bounded stretch at a time. */
-import { type Content, EXTENT_LAYOUT } from "../content/content.ts";
+import { layoutOf } from "../content/ciphers.ts";
+import type { Content } from "../content/content.ts";
 import { extentPage, loadExtents, parseExtentPage } from "../content/extents.ts";
 import { unwrapFromMaster } from "../content/keys.ts";
 import { ContentReader } from "../content/reader.ts";
@@ -64,10 +65,10 @@ export async function checkStretch(
 
   const leastSizes = new Map<string, number>();
   let end = start;
-  for (const { position, size, cipherStart, object } of extents) {
+  for (const { position, size, cipherStart, header, object } of extents) {
     if (!object || end === limit || position > end || position + size <= end) break;
     if (leastSizes.size === STEP_OBJECTS && !leastSizes.has(object.key)) break;
-    leastSizes.set(object.key, cipherStart - object.cipherStart + EXTENT_LAYOUT.ciphertextSize(size));
+    leastSizes.set(object.key, cipherStart - object.cipherStart + layoutOf({ header }).ciphertextSize(size));
     end = Math.min(position + size, limit);
   }
   if (end === start) throw corrupt(`the database has no extent for byte ${start}`);

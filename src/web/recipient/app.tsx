@@ -2,6 +2,7 @@
  * A link's page. The browser's own players and downloads cannot send a password, and must not take a use for each
  * range, so a link that has either is exchanged for a visit. The tab keeps that, and a reload costs nothing.
  */
+import type { ComponentChildren } from "preact";
 import { useEffect, useState } from "preact/hooks";
 import { hasCode } from "../../client/errors.ts";
 import { type Shared, SharedLink } from "../../client/index.ts";
@@ -19,7 +20,14 @@ type State =
 
 const visits = new Kept<{ url: string; shared: Shared }>("sessionStorage", "visits");
 
-export function App({ url, folder }: { url: string; folder: string }) {
+interface Props {
+  url: string;
+  folder: string;
+  /** Shows a linked file, in place of the usual view. */
+  children?(link: SharedLink, shared: Shared): ComponentChildren;
+}
+
+export function App({ url, folder, children }: Props) {
   const [state, setState] = useState<State>({ step: "starting" });
   const linkAt = (address: string, password?: string) => new SharedLink(address, { password, retries: 6 });
 
@@ -68,7 +76,8 @@ export function App({ url, folder }: { url: string; folder: string }) {
     const { link, shared } = state;
     return (
       <main class="recipient stack">
-        {shared.file && <FileView link={link} file={shared.file} expiresAt={shared.expiresAt} />}
+        {shared.file &&
+          (children?.(link, shared) ?? <FileView link={link} file={shared.file} expiresAt={shared.expiresAt} />)}
         {shared.kind === "folder" && <FolderView link={link} shared={shared} start={folder} onEnded={start} />}
         {shared.kind === "upload" && <DropBox link={link} shared={shared} />}
         <p class="brand">Seekvault</p>

@@ -7,7 +7,7 @@ import { Field, Form, SubmitButton, textIn } from "../ui/form.tsx";
 import { Emblem, type IconName } from "../ui/icon.tsx";
 import { counted, formatMoment, shownName } from "../ui/wording.ts";
 
-function Gate({ icon, title, children }: { icon: IconName; title: string; children: ComponentChildren }) {
+export function Gate({ icon, title, children }: { icon: IconName; title: string; children: ComponentChildren }) {
   return (
     <div class="card blank link-gate">
       <Emblem name={icon} />
