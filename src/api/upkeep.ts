@@ -64,21 +64,24 @@ export const MasterKeyUse = model(
       .describe(
         "`current` encrypts, `old` only decrypts, and `missing` is absent from `MASTER_KEYS` or differs there.",
       ),
-    files: count,
+    files: count.describe("Each version counts as one, and so does each file in the trash."),
     uploads: count,
     s3Keys: count.optional().describe("The S3 keys whose secrets it seals, if there are any."),
   }),
 );
 export type MasterKeyUse = z.infer<typeof MasterKeyUse>;
 
+const Held = model("Held", z.object({ count, bytes }));
 const Garbage = model("Garbage", z.object({ objects: count, bytes }));
 
 /** The figures are running totals: the batch whose `next` is null has the whole store's. */
 export const StatusBatch = model(
   "StatusBatch",
   z.object({
-    files: count,
+    files: count.describe("In the tree."),
     bytes,
+    versions: Held.describe("The earlier contents of files, in the tree or in the trash."),
+    trash: Held.describe("The files in the trash."),
     openUploads: count,
     garbage: Garbage.describe("What no file needs, and the sweep has yet to delete."),
     masterKeys: z.array(MasterKeyUse),

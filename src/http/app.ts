@@ -6,7 +6,8 @@ import { admit, challengesFor } from "./auth.ts";
 import type { Front } from "./front.ts";
 import { queryOf, readJson, validate } from "./input.ts";
 import { linger } from "./linger.ts";
-import { logFailure, problemResponse } from "./problems.ts";
+import { failureResponse } from "./problem-page.ts";
+import { logFailure } from "./problems.ts";
 import { API, noContent, type Route } from "./route.ts";
 import { FRONTS, ROUTES } from "./routes.ts";
 import { addCorsHeaders, isPreflight } from "./sites.ts";
@@ -52,21 +53,21 @@ async function run(c: Context, route: Route, settings: Settings, whole: Store): 
 
 /** Answers any request to a path that has these routes. */
 function frontOf(routes: readonly Route[]): Omit<Front, "claims"> {
-  const finished = (response: Response) => {
+  const finished = (c: Context, response: Response) => {
     if (response.status === 405) response.headers.set("Allow", methodsOf(routes));
-    if (routes[0]?.tus) addTusHeaders(response);
+    if (routes[0]?.tus) addTusHeaders(response, c.req.raw);
     return response;
   };
   return {
     name: routes[0]?.path,
     async answer(c, settings, whole) {
       const route = pick(c.req.raw, routes);
-      if (route) return finished(await run(c, route, settings, whole));
-      if (isPreflight(c.req.raw)) return finished(noContent());
+      if (route) return finished(c, await run(c, route, settings, whole));
+      if (isPreflight(c.req.raw)) return finished(c, noContent());
       if (routes.length > 0) throw new VaultError("method_not_allowed", `This path takes ${methodsOf(routes)}`);
       throw new VaultError("not_found", "There is no such route; /openapi.json lists them");
     },
-    failure: (_, error) => finished(problemResponse(error)),
+    failure: async (c, error) => finished(c, await failureResponse(c, error)),
   };
 }
 

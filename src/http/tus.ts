@@ -2,7 +2,8 @@
 
 import { parseBase64 } from "../store/encoding.ts";
 import { VaultError } from "../store/errors.ts";
-import { essenceOf, type Label } from "../store/files/labels.ts";
+import type { Label } from "../store/files/labels.ts";
+import { essenceOf } from "../store/files/media-types.ts";
 import { isPart, type Upload } from "../store/uploads/uploads.ts";
 import { type Digest, parseDigest } from "./body.ts";
 import { decodeText } from "./input.ts";
@@ -29,7 +30,17 @@ export function requireTusVersion({ headers }: Request): void {
   throw new VaultError("precondition_failed", `This route speaks tus; send "Tus-Resumable: ${VERSION}"`);
 }
 
-export function addTusHeaders({ headers, status }: Response): void {
+const expiries = new WeakMap<Request, string>();
+const expiryOf = (upload: Upload) => new Date(upload.expiresAt).toUTCString();
+
+/** tus wants the upload's expiry in every answer to a PATCH, a refusal too. */
+export function noteExpiry(request: Request, upload: Upload): void {
+  expiries.set(request, expiryOf(upload));
+}
+
+export function addTusHeaders({ headers, status }: Response, request: Request): void {
+  const expiry = expiries.get(request);
+  if (expiry && status >= 400 && status !== 404) headers.set("Upload-Expires", expiry);
   headers.set("Tus-Resumable", VERSION);
   if (status === 412) headers.set("Tus-Version", VERSION);
 }
@@ -111,7 +122,7 @@ export function checksumOf({ headers }: Request): Digest | undefined {
 export function progressOf(upload: Upload): Record<string, string> {
   return {
     "Upload-Offset": String(upload.offset),
-    "Upload-Expires": new Date(upload.expiresAt).toUTCString(),
+    "Upload-Expires": expiryOf(upload),
     ...(upload.fileId !== null && !isPart(upload) && { "File-Id": String(upload.fileId) }),
   };
 }

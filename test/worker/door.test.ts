@@ -4,6 +4,7 @@ import { Hono } from "hono";
 import { describe, expect, test } from "vitest";
 import { createSeekvault } from "../../src/index.ts";
 import { base64, noise } from "./support/bytes.ts";
+import { begin, patch, tus } from "./support/tus.ts";
 import { ADMIN_TOKEN, masterKey, ok, refused, useVault, vault } from "./support/vault.ts";
 
 useVault();
@@ -112,6 +113,16 @@ test("File-Secret and File-Passphrase are two names for one secret", async () =>
   await refused(vault.fetch("GET", "/file/1", { headers: { "File-Secret": "creme" } }), 403, "passphrase_wrong");
   await vault.read(1, { headers: { "File-Passphrase": "cr%C3%A8me" } });
   await vault.read(1, { headers: { "File-Passphrase": "cr%C3%A8me", "File-Secret": "cr%c3%a8me" } });
+});
+
+test.each([
+  [409, 5, {}],
+  [460, 0, { "Upload-Checksum": `sha1 ${base64(noise(20))}` }],
+])("the answer %i to a PATCH says when the upload expires", async (status, offset, headers) => {
+  const url = await begin(10);
+  const expires = (await tus("HEAD", url)).headers.get("Upload-Expires");
+  vault.wait(60_000);
+  expect((await ok(patch(url, offset, "x", { headers }), status)).headers.get("Upload-Expires")).toBe(expires);
 });
 
 test("a failed request logs one line of JSON, with no secret in it", async () => {

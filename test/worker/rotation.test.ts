@@ -79,7 +79,7 @@ test("rotation and status go through a large store in batches", async () => {
   const batches = await vault.upkeep("rotate");
   expect([batches.map((batch) => batch.checked), sum(batches, "rotated")]).toEqual([[500, 500, 205], 5]);
 
-  await crowd(50_000);
+  await crowd(50_000, "bob");
   const totals = await vault.upkeep("status");
   expect(totals.map((batch) => batch.files)).toEqual([50_000, 51_205]);
   expect(totals[1].bytes).toBe(51_200 + 5000);

@@ -2,8 +2,9 @@ import * as z from "zod";
 import { lifeSeconds } from "../../api/fields.ts";
 import { LinkInfo, NewLink } from "../../api/links.ts";
 import { createLink, listLinks, revokeLink } from "../../store/access/links.ts";
+import { originOf, rootOf } from "../address.ts";
 import { json, SECRET_HEADERS, UNLOCK_ERRORS } from "../operation.ts";
-import { API, fileIdOf, noContent, rootOf, route } from "../route.ts";
+import { API, fileIdOf, noContent, route } from "../route.ts";
 import { secretOf } from "../secrets.ts";
 
 const LINKS = `${API}/file/:fileId/links`;
@@ -30,7 +31,7 @@ export const linkRoutes = [
     async handle({ c, store, json, reply }) {
       const expiresAt = Date.now() + (json.expiresIn ?? DEFAULT_LIFE_SECONDS) * 1000;
       const { link, secret, file } = await createLink(store, fileIdOf(c), { expiresAt, secret: secretOf(c.req.raw) });
-      const url = `${new URL(c.req.url).origin}${rootOf(c)}/s/${secret}/${lastSegment(file.name)}`;
+      const url = `${originOf(c)}${rootOf(c)}/s/${secret}/${lastSegment(file.name)}`;
       return reply({ ...link, url }, { status: 201 });
     },
   }),

@@ -156,7 +156,9 @@ export const uploadRoutes: Route[] = [
       const body = bodyOf(request, tus.checksumOf(request));
       const length = tus.countIn(request, "Upload-Length");
       const write = { offset, length, allOrNothing: body.checked, secret: secretOf(request) };
-      return noContent(tus.progressOf(await writeToUpload(store, await findUpload(store, uploadIdOf(c)), body, write)));
+      const upload = await findUpload(store, uploadIdOf(c));
+      tus.noteExpiry(request, upload);
+      return noContent(tus.progressOf(await writeToUpload(store, upload, body, write)));
     },
   }),
   route({

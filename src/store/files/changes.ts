@@ -17,8 +17,9 @@ import {
   treeOf,
 } from "./files.ts";
 import { keepIfEmptied } from "./folder-rows.ts";
-import { checkName, checkType, type Label } from "./labels.ts";
+import { checkName, type Label } from "./labels.ts";
 import { dropLocks, unlocked } from "./locks.ts";
+import { checkType } from "./media-types.ts";
 import { mayEnter } from "./move.ts";
 import { claimPaths, nearestPaths } from "./nearest-path.ts";
 import { folderOf } from "./paths.ts";

@@ -2,8 +2,6 @@ import { utf8 } from "../../crypto/bytes.ts";
 import { VaultError } from "../errors.ts";
 import { typeOf } from "./media-types.ts";
 
-export { checkType, essenceOf } from "./media-types.ts";
-
 const MAX_NAME_BYTES = 1024;
 
 /** What a file is called and what kind it is, both checked. */

@@ -8,6 +8,7 @@ import { retireContents } from "../content/content.ts";
 import { timeOrderedId } from "../encoding.ts";
 import { VaultError } from "../errors.ts";
 import { commitOnce, type Demand, demand, replanned } from "../platform/commit.ts";
+import { inRoomThereIs } from "../platform/room.ts";
 import { each, type Sql, sql } from "../platform/sql.ts";
 import { hasCallsToSpare, type Store } from "../store.ts";
 import { type Conditions, FOLDER_VALIDATORS, relianceUnder, requireConditions } from "./conditions.ts";
@@ -185,8 +186,9 @@ export async function purgeTrash(store: Store, id?: string): Promise<void> {
   if (id !== undefined) await findInTrash(store, id);
   // The bound keeps a repeat of this batch from taking what has been deleted since.
   const chosen = id === undefined ? sql`deleted_at <= ${Date.now()}` : sql`id = ${id}`;
-  let statements = [sql`UPDATE trash SET deleted_at = 0 WHERE ${inTrashOf(store)} AND ${chosen}`, ...removeGone()];
-  while ((await store.db.batch(statements)).at(-1)?.length && hasCallsToSpare(store)) statements = removeGone();
+  let first = [sql`UPDATE trash SET deleted_at = 0 WHERE ${inTrashOf(store)} AND ${chosen}`];
+  const step = () => inRoomThereIs(BATCH_ROWS, (rows) => store.db.batch([...first, ...removeGone(rows)]));
+  while ((await step()).at(-1)?.length && hasCallsToSpare(store)) first = [];
 }
 
 /** For the sweep: one batch of the versions, trash and locks whose time is up. Gives whether there may be more. */

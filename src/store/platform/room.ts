@@ -12,6 +12,7 @@ import { each, type Sql, sql } from "./sql.ts";
 const USABLE_SHARE = 0.9;
 const FREE_PLAN_BYTES = 500_000_000;
 const PAID_PLAN_BYTES = 10_000_000_000;
+const CRAMPED_ROWS = 20;
 
 /** 2 MiB, in rows that an export can put in statements of under 100 KB. */
 const FILL_RESERVE = sql`INSERT INTO reserve (filler) SELECT hex(zeroblob(16384)) FROM ${each(Array(64).fill(0))}
@@ -59,5 +60,15 @@ export async function withinRoom(statements: Sql[], maxBytes: number | undefined
     const writes = statements.some(({ text }) => !text.startsWith("SELECT"));
     if (!writes || !(databaseFault(error) instanceof DatabaseFull)) throw error;
     return (await measuring(send, [EMPTY_RESERVE, ...statements])).slice(1);
+  }
+}
+
+/** Runs a step that deletes up to so many rows, or only a few if the database has no room for more at once. */
+export async function inRoomThereIs<Result>(rows: number, step: (rows: number) => Promise<Result>): Promise<Result> {
+  try {
+    return await step(rows);
+  } catch (error) {
+    if (error instanceof DatabaseFull) return step(CRAMPED_ROWS);
+    throw error;
   }
 }

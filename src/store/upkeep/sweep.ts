@@ -2,13 +2,13 @@
  * The sweep ends what has expired, deletes garbage and packs. Every step is one transaction or can be repeated, so a
  * sweep may stop anywhere and several may run at once.
  */
-
 import * as z from "zod";
 import type { SweepBatch } from "../../api/index.ts";
 import { pack } from "../content/pack.ts";
 import { adoptFiles } from "../files/adoption.ts";
 import { expireKept } from "../files/trash.ts";
 import { BucketLocked, DatabaseFull } from "../platform/faults.ts";
+import { inRoomThereIs } from "../platform/room.ts";
 import { sql } from "../platform/sql.ts";
 import { hasCallsToSpare, type Store } from "../store.ts";
 import { dropUploads } from "../uploads/uploads.ts";
@@ -16,8 +16,6 @@ import { decodeCursor, encodeCursor } from "./cursor.ts";
 import { deleteGarbage } from "./garbage.ts";
 
 const BATCH_ROWS = 1000;
-/** A transaction grows the database before it frees anything, so a full one takes only small steps. */
-const CRAMPED_BATCH_ROWS = 20;
 const BATCH_PACKED_BYTES = 256 * 1024 * 1024;
 /** How long the cron leaves a locked object alone. Each try is a write, and the free plan counts those by the day. */
 const LOCKED_REST_MS = 24 * 3600_000;
@@ -25,15 +23,6 @@ const LOCKED_REST_MS = 24 * 3600_000;
 /** The sweep keeps its place in the database. Its cursor only sees to it that each locked object is tried once. */
 const CURSOR = z.object({ refusedBefore: z.int(), locked: z.int().min(0) });
 type Run = z.infer<typeof CURSOR>;
-
-async function inRoomThereIs<Result>(step: (rows: number) => Promise<Result>): Promise<Result> {
-  try {
-    return await step(BATCH_ROWS);
-  } catch (error) {
-    if (error instanceof DatabaseFull) return step(CRAMPED_BATCH_ROWS);
-    throw error;
-  }
-}
 
 async function expire(store: Store, rows: number): Promise<{ uploads: number; more: boolean }> {
   const due = sql`WHERE expires_at <= ${Date.now()} ORDER BY expires_at LIMIT ${rows}`;
@@ -68,12 +57,12 @@ function unlessFull(error: unknown): undefined {
 
 async function sweepBatch(store: Store, run: Run): Promise<SweepBatch> {
   const deleteSome = async () => {
-    const step = await inRoomThereIs((rows) => deleteGarbage(store, rows, run.refusedBefore));
+    const step = await inRoomThereIs(BATCH_ROWS, (rows) => deleteGarbage(store, rows, run.refusedBefore));
     run.locked += step.locked;
     return step;
   };
-  const expired = await inRoomThereIs((rows) => expire(store, rows));
-  const kept = { more: await inRoomThereIs((rows) => expireKept(store, rows)) };
+  const expired = await inRoomThereIs(BATCH_ROWS, (rows) => expire(store, rows));
+  const kept = { more: await inRoomThereIs(BATCH_ROWS, (rows) => expireKept(store, rows)) };
   // Deleting comes first, so that a content that cannot be packed never holds it up.
   const deleted = await deleteSome();
   const adopted = { more: (await adoptFiles(store).catch(unlessFull)) === false };
