@@ -1,7 +1,15 @@
+import { parseFileKey } from "../crypto/keys/text.ts";
 import type { SeekvaultError } from "./errors.ts";
 
 /** What protects a file. A key has 32 bytes. */
 export type Secret = { passphrase: string } | { key: Uint8Array };
+
+/** A key that someone has typed, in any form that the command and the server take. */
+export function keyIn(text: string): Uint8Array {
+  const key = parseFileKey(text);
+  if (key) return key;
+  throw new TypeError("A key has 32 bytes, which are 44 characters in base64 or 64 in hex");
+}
 
 export function secretAsJson(secret: Secret | null | undefined): { passphrase?: string; key?: string } {
   if (!secret) return {};

@@ -1,3 +1,4 @@
+import { sendEndToEnd } from "../sealed/send-dialog.tsx";
 import type { Command } from "../ui/menu.tsx";
 import { togglePassphrase } from "../uploads/passphrase.tsx";
 import type { UploadQueue } from "../uploads/queue.ts";
@@ -23,6 +24,7 @@ export function newCommandsIn(folder: string, tree: Tree, uploads: UploadQueue):
       run: () => pickAndSend(tree, uploads, folder, "files"),
     },
     { label: "Upload a folder", icon: "upload folder", run: () => pickAndSend(tree, uploads, folder, "folder") },
+    session.may("share") && { label: "Send end to end", icon: "sealed", run: () => sendEndToEnd(tree, folder) },
     {
       label: uploads.secret ? "Stop protecting uploads" : "Protect uploads with a passphrase",
       icon: "lock",

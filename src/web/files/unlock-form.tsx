@@ -1,12 +1,8 @@
 import { useState } from "preact/hooks";
 import type { FileInfo, Secret } from "../../client/index.ts";
+import { keyIn } from "../../client/secret.ts";
 import { useSession } from "../session.ts";
 import { Field, Form, SubmitButton, textIn } from "../ui/form.tsx";
-
-function keyIn(text: string): Uint8Array {
-  if (!/^[A-Za-z\d+/]{43}=?$/.test(text)) throw new Error("A key is 32 bytes in base64, which is 44 characters");
-  return Uint8Array.from(atob(text), (character) => character.charCodeAt(0));
-}
 
 interface Props {
   file: FileInfo;
@@ -21,14 +17,14 @@ export function UnlockForm({ file, onUnlock, onCancel }: Props) {
 
   async function submit(data: FormData): Promise<void> {
     const text = textIn(data, "secret");
-    const secret = isKey ? { key: keyIn(text.trim()) } : { passphrase: text };
+    const secret = isKey ? { key: keyIn(text) } : { passphrase: text };
     await client.open(file.fileId, { secret });
     await onUnlock(secret);
   }
 
   return (
     <Form onSubmit={submit} onCancel={onCancel} actions={<SubmitButton>Unlock</SubmitButton>}>
-      <Field label={isKey ? "Key, in base64" : "Passphrase"}>
+      <Field label={isKey ? "Key, in base64 or hex" : "Passphrase"}>
         {(ties) => <input {...ties} name="secret" type="password" autocomplete="off" required autofocus />}
       </Field>
       <label class="check">
