@@ -22,13 +22,7 @@ const PURPOSES: Record<string, { meaning: string; scopes?: Scope[] }> = {
   Custom: { meaning: "Choose the scopes" },
 };
 
-function Secrets({
-  made: { name, token, s3 },
-  onClose,
-}: {
-  made: NewToken & { s3?: { accessKeyId: string; secretAccessKey: string } };
-  onClose(): void;
-}) {
+function Secrets({ made: { name, token, s3 }, onClose }: { made: NewToken; onClose(): void }) {
   const { root } = useSession();
   const more = s3
     ? {
@@ -97,7 +91,7 @@ export function NewTokenDialog({ owner, onMade, onClose }: { owner: string; onMa
       owner: textIn(data, "owner").trim(),
       scopes,
       folder: asFolder(textIn(data, "folder").trim()) || undefined,
-      ...(data.has("s3") && { s3: true }),
+      s3: data.has("s3") || undefined,
       expiresIn: Number(textIn(data, "expiresIn")) || undefined,
       maxFileSize: Number(textIn(data, "mebibytes")) * 1024 ** 2 || undefined,
     });

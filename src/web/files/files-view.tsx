@@ -1,4 +1,4 @@
-import { useEffect, useMemo, useState } from "preact/hooks";
+import { useLayoutEffect, useMemo, useState } from "preact/hooks";
 import { hasCode } from "../../client/errors.ts";
 import { Kept } from "../kept.ts";
 import type { Layout } from "../list/use-visible-items.ts";
@@ -68,7 +68,7 @@ function Browser({ place, tree, uploads, commands, onUpload }: ViewProps & Makin
   }, [tree, folder, search, sort, order]);
   const { listing } = shown.selection;
   useChanges(listing);
-  useEffect(() => () => tree.hide(), [tree]);
+  useLayoutEffect(() => () => tree.hide(), [tree]);
 
   const other = layout === "rows" ? "tiles" : "rows";
   return (

@@ -45,10 +45,11 @@ interface Props<Item> {
   children: ComponentChildren;
 }
 
-function Heading({ column: { name, label, order, onSort } }: { column: Column }) {
+/** One that is hidden, by the selection's bar or in an empty list, must not take the focus. */
+function Heading({ column: { name, label, order, onSort }, hidden }: { column: Column; hidden: boolean }) {
   return (
     <div role="columnheader" class={name} aria-sort={order && (`${order}ending` as const)}>
-      {onSort ? (
+      {onSort && !hidden ? (
         <button type="button" onClick={onSort}>
           {label}
           {order && <Icon name={order === "asc" ? "up" : "down"} />}
@@ -173,7 +174,7 @@ export function List<Item>(props: Props<Item>) {
             />
           </Cell>
           {props.columns.map((column) => (
-            <Heading key={column.name} column={column} />
+            <Heading key={column.name} column={column} hidden={chosen.length > 0 || items.length === 0} />
           ))}
         </div>
         <div ref={body} role="rowgroup" style={{ "--lines": lines, "--columns": columns }}>

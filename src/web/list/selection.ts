@@ -10,7 +10,7 @@ export class Selection<Item> extends Observable {
   /** A new object whenever the cursor should be brought into view. */
   sought: { key: string } | undefined;
   #picked: ReadonlySet<string> = new Set();
-  #cursor = { key: "", index: 0 };
+  #cursor: { key?: string; seen?: { items: Item[]; index: number } } = {};
   #anchor: string | undefined;
   #chosen = { of: [] as unknown[], items: [] as Item[] };
 
@@ -28,11 +28,18 @@ export class Selection<Item> extends Observable {
     return this.#chosen.items;
   }
 
-  /** When the item under it goes, the cursor stays where that was. It is -1 in an empty list. */
+  /** When the item under it goes, the cursor is on the next one that is left. It is -1 in an empty list. */
   get cursor(): number {
-    const index = this.listing.indexOf(this.#cursor.key);
-    if (index >= 0) this.#cursor.index = index;
-    return Math.min(this.#cursor.index, this.listing.items.length - 1);
+    const { items, keyOf } = this.listing;
+    const { key, seen } = this.#cursor;
+    const index = this.listing.indexOf(key);
+    if (index >= 0) {
+      this.#cursor.seen = { items, index };
+      return index;
+    }
+    const heir = seen?.items.slice(seen.index).find((item) => this.listing.indexOf(keyOf(item)) >= 0);
+    if (heir !== undefined) return this.listing.indexOf(keyOf(heir));
+    return seen ? items.length - 1 : Math.min(0, items.length - 1);
   }
 
   has(item: Item): boolean {
@@ -50,7 +57,7 @@ export class Selection<Item> extends Observable {
       this.#picked = new Set(this.has(item) ? [...this.#picked].filter((one) => one !== key) : [...this.#picked, key]);
     if (how === "extend") this.#extendTo(index);
     else if (how !== "keep") this.#anchor = key;
-    this.#cursor = { key, index };
+    this.#cursor = { key, seen: { items, index } };
     this.sought = { key };
     this.changed();
   }

@@ -21,7 +21,7 @@ interface Options<Item> {
 }
 
 /** Such as `Ctrl+A`, with a Mac's Command for Ctrl. Shift is left out: it changes how a move selects. */
-function chordOf({ key, code, ctrlKey, metaKey, altKey }: KeyboardEvent): string {
+export function chordOf({ key, code, ctrlKey, metaKey, altKey }: KeyboardEvent): string {
   if (metaKey && key === "Backspace") return "Delete";
   // With Alt, and in other alphabets, the character is not the Latin letter on the key.
   const letter = /^[a-z]$/i.test(key) ? key.toUpperCase() : /^Key(.)$/.exec(code)?.[1];

@@ -18,7 +18,11 @@ import { FILES, viewsFor } from "./views.ts";
 function useUploads(session: Session, tree: Tree): UploadQueue {
   const shown = useRef(tree);
   shown.current = tree;
-  const uploads = useMemo(() => new UploadQueue(session, () => shown.current.refreshSoon()), [session]);
+  function onStored(): void {
+    if (uploads.having("sending", "waiting").length > 0) shown.current.refreshSoon();
+    else void shown.current.refresh();
+  }
+  const uploads = useMemo(() => new UploadQueue(session, onStored), [session]);
   useEffect(() => {
     if (session.may("add")) uploads.recall();
     return () => uploads.pause(uploads.items);

@@ -1,6 +1,7 @@
 import type { ComponentChildren } from "preact";
 import { useId, useLayoutEffect, useRef } from "preact/hooks";
 import { Button } from "./button.tsx";
+import { Toast } from "./toast.tsx";
 
 interface Props {
   title: string;
@@ -42,6 +43,7 @@ export function Dialog({ title, subtitle, class: style, tools, onClose, children
         <Button icon="close" label="Close" onClick={onClose} />
       </div>
       <div class="dialog-body">{children}</div>
+      <Toast />
     </dialog>
   );
 }

@@ -1,4 +1,4 @@
-import { useEffect, useRef, useState } from "preact/hooks";
+import { useEffect, useLayoutEffect, useRef, useState } from "preact/hooks";
 import { Observable, useChanges } from "./observable.ts";
 
 const SHOWN_MS = 5000;
@@ -13,6 +13,18 @@ interface Options {
 
 class Announcer extends Observable {
   latest: ({ text: string } & Options) | undefined;
+  /** Each dialog has a place for it, since what is outside the one on top can be neither pressed nor heard. */
+  hosts: object[] = [];
+
+  /** Gives what takes that place away again. */
+  host(place: object): () => void {
+    this.hosts.push(place);
+    this.changed();
+    return () => {
+      this.hosts = this.hosts.filter((other) => other !== place);
+      this.say(this.hosts.length > 0 ? this.latest : undefined);
+    };
+  }
 
   say(latest?: Announcer["latest"]): void {
     this.latest = latest;
@@ -32,25 +44,22 @@ export function Toast() {
   useChanges(announcer);
   const bubble = useRef<HTMLDivElement>(null);
   const [held, setHeld] = useState<unknown>();
-  const { latest } = announcer;
-  useEffect(() => {
-    // Only as a popover can it show above an open dialog.
-    bubble.current?.hidePopover();
-    bubble.current?.showPopover();
-  }, [latest]);
+  useLayoutEffect(() => announcer.host(bubble), []);
+  const latest = announcer.hosts.at(-1) === bubble ? announcer.latest : undefined;
+  // As a popover it is not clipped by the dialog that it is in.
+  useEffect(() => void bubble.current?.togglePopover(true), [latest]);
   useEffect(() => {
     if (!latest || latest.lasting || held === latest) return;
     const timer = setTimeout(() => announcer.say(), latest.action ? OFFERED_MS : SHOWN_MS);
     return () => clearTimeout(timer);
   }, [latest, held]);
-  useEffect(() => () => announcer.say(), []);
 
   function act(): void {
     announcer.say();
     latest?.action?.run();
   }
   return (
-    <div role="status">
+    <div role="status" class="toasts">
       {latest && (
         <div class="toast" popover="manual" ref={bubble}>
           <span>{latest.text}</span>

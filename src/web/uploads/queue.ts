@@ -170,7 +170,9 @@ export class UploadQueue extends Observable {
       if (note.uploadId) await untilSettled(this.#session.client, note.uploadId, signal);
       const client = this.#session.connect({ owner: note.owner, onRetry: ({ error }) => update({ error }) });
       const { fileId } = await client.upload(file, {
-        ...(note.path ? { path: note.path, overwrite: Boolean(note.replace) } : { name: note.name }),
+        ...(note.path
+          ? { path: note.path, overwrite: Boolean(note.replace) }
+          : { name: note.name.slice(this.#session.home.length) }),
         modifiedAt: file.lastModified,
         // A browser's idea of a type depends on what is installed, so the server goes by the extension if there is one.
         type: /\.\w+$/.test(note.name) ? "" : file.type,

@@ -8,11 +8,13 @@ import { kindOf } from "../files/kinds.ts";
 import { NameDialog } from "../files/name-dialog.tsx";
 import type { Tree } from "../files/tree.ts";
 import { UnlockForm } from "../files/unlock-form.tsx";
+import { chordOf, isTyping } from "../list/use-list-keys.ts";
 import { perform } from "../ui/menu.tsx";
 import { show } from "../ui/overlays.tsx";
 import { Blank } from "../ui/states.tsx";
 import { announce } from "../ui/toast.tsx";
 import { useLifetime, useLoaded } from "../ui/use-loaded.ts";
+import { useWindowEvent } from "../ui/use-window-event.ts";
 import { Details } from "./details.tsx";
 import type { PlayerOptions } from "./player.tsx";
 import { Preview } from "./preview.tsx";
@@ -74,6 +76,16 @@ export function OpenFile({ file, tree, onGrown, onTrashed, ...playing }: Props) 
     await tree.refresh();
   }
 
+  const commands = commandsFor([file], { tree, secret, onSecret: setSecret, rename: askForName, onTrashed });
+  useWindowEvent("keydown", (event) => {
+    if (event.repeat || isTyping(event) || (event.target as Element).closest("dialog:not(.viewer)")) return;
+    const command = [...commands, { key: "Ctrl+Z", run: () => tree.undo?.() }].find(
+      ({ key }) => key === chordOf(event),
+    );
+    // With an earlier version on show, Delete would be taken to mean that version.
+    if (command && !version) void perform(command);
+  });
+
   const earlier = version && versionSource(client, file, version, secret);
   const source = earlier ?? storedSource(client, file, secret);
   const locked = file.protected && !secret;
@@ -102,10 +114,7 @@ export function OpenFile({ file, tree, onGrown, onTrashed, ...playing }: Props) 
           )}
         </div>
       </div>
-      <Details
-        file={file}
-        commands={commandsFor([file], { tree, secret, onSecret: setSecret, rename: askForName, onTrashed })}
-      >
+      <Details file={file} commands={commands}>
         {versions.length > 0 && <VersionList file={file} versions={versions} shown={version} onShow={setVersion} />}
       </Details>
     </>

@@ -69,6 +69,9 @@ export function Viewer({ fileId, place, tree, selection }: Props) {
   });
 
   const close = () => returnTo({ ...place, fileId: undefined });
+  /** After a deletion, so that photographs can be weeded without going back to the list each time. */
+  const heir = neighbour(1) ?? neighbour(-1);
+  const leave = () => (heir ? replacePlace({ ...place, fileId: heir.fileId }) : close());
   const tools = (
     <>
       <Button icon="previous" label="Previous file" disabled={!neighbour(-1)} onClick={() => go(-1)} />
@@ -86,7 +89,7 @@ export function Viewer({ fileId, place, tree, selection }: Props) {
             autoplay={followed === fileId}
             onEnded={playNext}
             onGrown={fetched.reload}
-            onTrashed={close}
+            onTrashed={leave}
           />
         )}
       </WhenLoaded>

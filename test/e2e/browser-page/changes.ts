@@ -52,6 +52,8 @@ test("the dialog moves and copies, makes a folder on the way, and asks once abou
   await page.press("Move here");
   await eventually(page.names).toEqual(["archive"]);
   expect(await textOf(client, "archive/to/a (2).txt")).toBe("new");
+  // The client looks at a copy's path first.
+  await page.logged(/status of 404/, { optional: true });
 });
 
 test("results of a search that share a name do not replace each other when they move", async () => {

@@ -74,6 +74,7 @@ test("the keyboard makes a folder, renames in place, cuts, copies and pastes", a
   await page.keys("Backspace");
   await page.locator("#cursor").getByText("box").waitFor();
   expect(await pathsOf(client)).toEqual(["b.txt", "box/", "box/z (2).txt", "z.txt"]);
+  await page.logged(/status of 404/, { optional: true });
 });
 
 test("the keyboard leaves the search box, opens a file and a menu, and lists its keys", async () => {

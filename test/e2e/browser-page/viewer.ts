@@ -196,3 +196,17 @@ test("a damaged file is called damaged, not a format that the browser lacks", as
   await page.logged(/status of 500/);
   await client.delete(fileId);
 });
+
+test("deleting the open file goes on to the next, and Undo works from there", async () => {
+  const { token } = await newOwner({ "a.txt": "first", "b.txt": "second" });
+  const page = await signedIn(token);
+  await page.open("a.txt");
+  await page.see("first");
+  await page.keys("Delete");
+  await page.see("second");
+  await page.press("Undo");
+  await page.see("Restored “a.txt”");
+  await eventually(page.names).toEqual(["a.txt", "b.txt"]);
+  await page.press("Previous file");
+  await page.see("first");
+});
