@@ -9,6 +9,7 @@ import { build } from "esbuild";
 /** Each is served as /file-storage/page/NAME.js, .css or .svg. */
 const ENTRY_POINTS = {
   page: "src/web/main.tsx",
+  recipient: "src/web/recipient/main.tsx",
   style: "src/web/styles/index.css",
   icon: "src/web/icon.svg",
   sealed: "src/web/sealed/main.tsx",

@@ -1,5 +1,5 @@
 import * as z from "zod";
-import { bytes, count, lifeSeconds, model, next, time } from "./fields.ts";
+import { bytes, count, label, lifeSeconds, model, next, time } from "./fields.ts";
 import { FolderInfo } from "./tree.ts";
 
 export const LinkKind = z.enum(["file", "folder", "upload"]).describe("An upload link adds files to a folder.");
@@ -8,7 +8,7 @@ export type LinkKind = z.infer<typeof LinkKind>;
 /** What any link may be given. */
 export const LinkTerms = z.strictObject({
   expiresIn: lifeSeconds.optional().describe("Seconds. A day by default."),
-  password: z.string().optional().describe("The recipient gives it on the link's page, or as the password of Basic."),
+  password: label.optional().describe("The recipient gives it on the link's page, or as the password of Basic."),
   maxUses: z
     .int()
     .min(1)
@@ -27,13 +27,30 @@ export const LinkRequest = LinkTerms.extend({
 });
 export type LinkRequest = z.infer<typeof LinkRequest>;
 
-export const LinkInfo = model("Link", z.object({ id: z.string(), createdAt: time, expiresAt: time }));
+export const LinkInfo = model(
+  "Link",
+  z.object({
+    id: z.string(),
+    kind: LinkKind,
+    owner: z.string(),
+    path: z.string().describe("Where its file or folder is now."),
+    inTrash: z.boolean().describe("The link answers 404 until its file or folder is restored."),
+    hasPassword: z.boolean(),
+    uses: count.describe("How often it was opened. For an upload link, how many files it took."),
+    maxUses: count.nullable(),
+    maxBytes: count.nullable(),
+    maxFileSize: count.nullable(),
+    createdAt: time,
+    expiresAt: time,
+  }),
+);
 export type LinkInfo = z.infer<typeof LinkInfo>;
 
 export const NewLink = model(
   "NewLink",
   LinkInfo.extend({
     url: z.string().meta({ format: "uri", description: "Shown only now: the server keeps a hash of its secret." }),
+    pageUrl: z.string().meta({ format: "uri", description: "The page for its recipient. It holds the same secret." }),
   }),
 );
 export type NewLink = z.infer<typeof NewLink>;
@@ -42,7 +59,7 @@ export type NewLink = z.infer<typeof NewLink>;
 export const SharedFile = model(
   "SharedFile",
   z.object({
-    path: z.string().describe("Below the linked folder. For a link to one file, its name."),
+    path: z.string().describe("Counts from the link's `pageUrl` and a slash."),
     name: z.string(),
     size: bytes,
     type: z.string().describe("A media type."),

@@ -1,6 +1,7 @@
 import { readFileSync } from "node:fs";
 import { Command } from "commander";
 import { addKeygen } from "./admin/keygen.ts";
+import { addQuota } from "./admin/quota.ts";
 import { addToken } from "./admin/token.ts";
 import { addUpkeep } from "./admin/upkeep.ts";
 import { addConnect } from "./connect/command.ts";
@@ -74,7 +75,7 @@ export function createProgram(): Command {
     ],
     "End to end:": [addSend, addReceive],
     "Server:": [addServe, addDeploy, addLogin, addConnect],
-    "Administration:": [addToken, addKeygen, addUpkeep, addRecover],
+    "Administration:": [addToken, addQuota, addKeygen, addUpkeep, addRecover],
     "Local files:": [addEncrypt, addDecrypt, addInspect],
   };
   for (const [heading, verbs] of Object.entries(groups)) {

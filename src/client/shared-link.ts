@@ -61,9 +61,12 @@ export class SharedLink {
   }
 
   /** A link with `maxUses` lists its folder only to a visit. */
-  listFolderPage(folder: string, { signal, ...query }: FolderOptions = {}): Promise<SharedFolderPage> {
+  listFolderPage(
+    folder: string,
+    { recursive, after, limit, signal }: Omit<FolderOptions, "sort" | "order"> = {},
+  ): Promise<SharedFolderPage> {
     const path = `/${encodePath(asFolder(folder))}`;
-    return this.#connection.json({ method: "GET", path, atRoot: true, query, signal });
+    return this.#connection.json({ method: "GET", path, atRoot: true, query: { recursive, after, limit }, signal });
   }
 
   /** Adds a file through an upload link. To go on after an abort, call again with its `uploadId`. */

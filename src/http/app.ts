@@ -55,7 +55,7 @@ async function run(c: Context, route: Route, settings: Settings, whole: Store): 
 function frontOf(routes: readonly Route[]): Omit<Front, "claims"> {
   const finished = (c: Context, response: Response) => {
     if (response.status === 405) response.headers.set("Allow", methodsOf(routes));
-    if (routes[0]?.tus) addTusHeaders(response, c.req.raw);
+    if (routes.some((route) => route.tus)) addTusHeaders(response, c.req.raw);
     return response;
   };
   return {

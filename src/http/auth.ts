@@ -5,7 +5,7 @@ import { getCookie } from "hono/cookie";
 import { label } from "../api/fields.ts";
 import type { Scope } from "../api/index.ts";
 import type { Settings } from "../settings.ts";
-import { findGrant } from "../store/access/links.ts";
+import { findGrant } from "../store/access/link-tickets.ts";
 import { findToken, scopesOf, type TokenRow } from "../store/access/tokens.ts";
 import { hashSecret } from "../store/encoding.ts";
 import { VaultError } from "../store/errors.ts";

@@ -2,7 +2,7 @@ import type { Context } from "hono";
 import type * as z from "zod";
 import type { Identity, Scope } from "../api/index.ts";
 import type { Settings } from "../settings.ts";
-import type { Grant } from "../store/access/links.ts";
+import type { Grant } from "../store/access/link-tickets.ts";
 import { noSuchFile } from "../store/files/files.ts";
 import type { Store } from "../store/store.ts";
 

@@ -10,12 +10,15 @@ import { pathRoutes } from "./api/paths.ts";
 import { quotaRoutes } from "./api/quotas.ts";
 import { sessionRoutes } from "./api/session.ts";
 import { tokenRoutes } from "./api/tokens.ts";
-import { uploadRoutes } from "./api/uploads.ts";
+import { zipRoutes } from "./api/zips.ts";
 import type { Front } from "./front.ts";
+import { dropRoutes } from "./links/drop.ts";
 import { followRoutes } from "./links/follow.ts";
 import { sealedRoutes } from "./links/sealed.ts";
+import { visitRoutes } from "./links/visits.ts";
 import type { Route, Section } from "./route.ts";
 import { s3Front } from "./s3/front.ts";
+import { uploadRoutes } from "./upload-routes.ts";
 
 /** The routes, grouped as the OpenAPI document and the reference show them. */
 export const SECTIONS: readonly Section[] = [
@@ -28,7 +31,7 @@ export const SECTIONS: readonly Section[] = [
     name: "Folders",
     description:
       "Every file has a path, unique among its owner's. What is replaced or deleted by path can be brought back.",
-    routes: [...pathRoutes, ...historyRoutes],
+    routes: [...pathRoutes, ...historyRoutes, ...zipRoutes],
   },
   {
     name: "Resumable uploads",
@@ -39,8 +42,13 @@ export const SECTIONS: readonly Section[] = [
   },
   {
     name: "Links",
-    description: "Whoever has a link can read one file with no token, until the link expires or is revoked.",
-    routes: [...linkRoutes, ...followRoutes],
+    description: "Whoever has a link can read one file or folder with no token, until the link ends.",
+    routes: [...linkRoutes, ...followRoutes, ...visitRoutes],
+  },
+  {
+    name: "Upload links",
+    description: "Whoever has one can add files to a folder, in one request or by tus, and can see none.",
+    routes: [...dropRoutes],
   },
   {
     name: "Access",

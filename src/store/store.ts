@@ -19,7 +19,7 @@ export interface Store {
   /** The folder that the request is held to, if any. */
   folder: { id: string; path: string } | null;
   /** The token or link that acts, by its id, or the admin. */
-  actor: { id: string; scopes: readonly Scope[] };
+  actor: { id: string; scopes: readonly Scope[]; isLink?: boolean };
   /** The WebDAV locks that the request has named. */
   lockTokens: readonly string[];
   maxFileBytes: number;

@@ -41,6 +41,10 @@ const RULES = {
   createLink: ["share"],
   listLinks: ["share"],
   revokeLink: ["share"],
+  createPathLink: ["share", { json: { path: "a.bin" } }],
+  listAllLinks: ["share"],
+  endLink: ["share"],
+  createZipTicket: ["read", { json: { path: "" } }],
   createTicket: ["read"],
   revokeTickets: ["token"],
   whoami: ["token"],
@@ -53,7 +57,22 @@ const RULES = {
   status: ["admin"],
   describeUploads: ["public"],
   describeUpload: ["public"],
-  followLink: ["public"],
+  describeUploadsByLink: ["public"],
+  describeUploadByLink: ["public"],
+  describeUploadsByLinkUrl: ["public"],
+  downloadZip: ["secret"],
+  openLink: ["secret"],
+  followLink: ["secret"],
+  followLinkBelow: ["secret"],
+  describeLink: ["secret"],
+  visitLink: ["secret"],
+  dropFile: ["secret"],
+  dropFileBelow: ["secret"],
+  createUploadByLink: ["secret"],
+  createUploadByLinkUrl: ["secret"],
+  getUploadByLink: ["secret"],
+  writeToUploadByLink: ["secret"],
+  terminateUploadByLink: ["secret"],
   health: ["public"],
   getPage: ["public"],
   getPageAsset: ["public"],
@@ -90,6 +109,11 @@ test.each(ROUTES)("$method $path lets in only whom it should", async ({ id, meth
   const headers = { "Tus-Resumable": "1.0.0", ...request.headers };
   const statusFor = async (token) => (await vault.fetch(method, url, { ...request, headers, token })).status;
   if (access === "public") return expect(await statusFor(null)).toBeLessThan(300);
+  // Only a link or a ticket opens these, and no token stands in for one. sharing-access.test.ts has the rest.
+  if (access === "secret") {
+    await ok(vault.fetch("DELETE", `/links/${link.id}`), 204);
+    return expect([await statusFor(null), await statusFor(ADMIN_TOKEN)]).toEqual([404, 404]);
+  }
 
   const [expired, revoked] = [await vault.token({ expiresIn: 1 }), await vault.token()];
   await ok(vault.fetch("DELETE", `/tokens/${revoked.id}`), 204);
@@ -113,7 +137,7 @@ test.each(ROUTES)("$method $path lets in only whom it should", async ({ id, meth
   if (access === "write") {
     turnedAway.push([(await vault.token({ scopes: ["add", "read"] })).token, path.includes(":uploadId") ? 404 : 403]);
   }
-  if (/:(fileId|uploadId|trashId)|move|copy/.test(path) || ["readPath", "trashPath"].includes(id))
+  if (/:(fileId|uploadId|trashId|linkId)|move|copy/.test(path) || ["readPath", "trashPath"].includes(id))
     turnedAway.push([(await vault.token({ name: "bob" })).token, 404]);
   const least =
     access === "admin"

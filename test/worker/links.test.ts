@@ -26,7 +26,7 @@ test("a link serves ranges and HEAD with no token, inline where that is safe", a
 
 test("its secret is neither listed nor stored", async () => {
   await vault.upload(CONTENT);
-  const { url, ...shown } = await share();
+  const { url, pageUrl, ...shown } = await share();
   expect(await vault.json("GET", "/file/1/links")).toEqual([shown]);
   expect(JSON.stringify(await rows("SELECT * FROM links"))).not.toContain(url.split("/").at(-2));
 });
@@ -61,7 +61,7 @@ test("a link is revoked only through its own file, and one pointed at another pr
 test("a file may have 1,000 links", async () => {
   await vault.upload(CONTENT);
   await rows(`WITH RECURSIVE n(i) AS (SELECT 1 UNION ALL SELECT i + 1 FROM n WHERE i < 999)
-    INSERT INTO links SELECT i, i, 1, NULL, NULL, 0, 9e15 FROM n`);
+    INSERT INTO links (id, hash, file_id, created_at, expires_at) SELECT i, i, 1, 0, 9e15 FROM n`);
   await share();
   expect(await refused(vault.fetch("POST", "/file/1/links"), 409, "conflict")).toContain("1000");
 });

@@ -32,6 +32,7 @@ import { labelAt, modifiedAtOf, pathAfter, timeIn } from "../placing.ts";
 import { flag, INLINE, MAX_PAGE_ENTRIES, unlessEmpty, wholeNumber } from "../query.ts";
 import { API, noContent, route } from "../route.ts";
 import { secretOf } from "../secrets.ts";
+import { downloadZip, selectionIn, ZIP_CONTENT, ZIP_QUERY } from "../zip/zip.ts";
 
 const PATH = `${API}/path`;
 
@@ -56,6 +57,7 @@ export const pathRoutes = [
       recursive: flag("List everything beneath the folder."),
       sort: unlessEmpty(z.enum(["name", "size", "time"])).describe("List folders first, then files in this order."),
       order: unlessEmpty(z.enum(["asc", "desc"])).describe("With `sort`."),
+      ...ZIP_QUERY,
     }),
     summary: "Download a file by its path, or list a folder",
     description:
@@ -65,14 +67,22 @@ export const pathRoutes = [
     answers: {
       ...DOWNLOAD_ANSWERS,
       200: {
-        ...json("The content, the file, or a page of the folder.", z.union([FileInfo, FolderPage])),
-        content: DOWNLOAD_ANSWERS[200]?.content,
+        ...json("The content, the file, a page of the folder, or its zip.", z.union([FileInfo, FolderPage])),
+        content: { ...DOWNLOAD_ANSWERS[200]?.content, ...ZIP_CONTENT },
       },
     },
-    errors: [...UNLOCK_ERRORS, "invalid_name", "busy", "precondition_failed", "range_not_satisfiable"],
+    errors: [
+      ...UNLOCK_ERRORS,
+      "invalid_name",
+      "busy",
+      "precondition_failed",
+      "range_not_satisfiable",
+      "operation_too_large",
+    ],
     head: { id: "headPath", summary: "Get a download's headers, by its path" },
     async handle({ c, store, query, reply }) {
       const path = pathAfter(c, PATH);
+      if (query.zip) return downloadZip(c.req.raw, store, selectionIn(c.req.raw, path), { disclose: true });
       if (isFolderPath(path)) {
         const asked = { ...query, limit: query.limit ?? MAX_PAGE_ENTRIES, descending: query.order === "desc" };
         const { folders, files, next } = await listFolder(store, path, asked);

@@ -1,13 +1,12 @@
-import { serialize } from "hono/utils/cookie";
 import { Identity, Ticket } from "../../api/access.ts";
-import { createLink, revokeTickets } from "../../store/access/links.ts";
+import { createTicket, revokeTickets } from "../../store/access/link-tickets.ts";
 import { usageOf } from "../../store/access/quotas.ts";
 import { ownerOf } from "../../store/files/reach.ts";
-import { originOf, rootOf } from "../address.ts";
-import { TICKET_COOKIE } from "../auth.ts";
-import { always, header, json, SECRET_HEADERS, UNLOCK_ERRORS } from "../operation.ts";
+import { rootOf } from "../address.ts";
+import { json, SECRET_HEADERS, UNLOCK_ERRORS } from "../operation.ts";
 import { API, fileIdOf, noContent, route } from "../route.ts";
 import { secretOf } from "../secrets.ts";
+import { SET_TICKET, ticketCookie, ticketTerms } from "./tickets.ts";
 
 /** Long enough for a film with pauses. */
 const TICKET_LIFE_MS = 6 * 3600_000;
@@ -43,20 +42,14 @@ export const sessionRoutes = [
       "A `<video>`, an `<img>` or a download cannot send a header. This sets a cookie that scripts cannot read, " +
       "with which pages of this origin can fetch the file for six hours, or until the token ends.",
     headers: SECRET_HEADERS,
-    answers: { 201: json("The ticket.", Ticket, { "Set-Cookie": always(header("The ticket's secret.")) }) },
+    answers: { 201: json("The ticket.", Ticket, SET_TICKET) },
     errors: [...UNLOCK_ERRORS, "conflict"],
     async handle({ c, settings, store, caller, reply }) {
-      const { link, secret, file } = await createLink(store, fileIdOf(c), {
-        expiresAt: Math.min(Date.now() + TICKET_LIFE_MS, caller.expiresAt ?? Number.POSITIVE_INFINITY),
-        secret: secretOf(c.req.raw),
-        // So that replacing ADMIN_TOKEN ends the tickets it issued.
-        ticket: { issuer: caller.id, binding: settings.adminToken },
-      });
-      const url = `${rootOf(c)}${API}/file/${file.id}`;
-      const secure = originOf(c).startsWith("https:");
-      const cookie = serialize(TICKET_COOKIE, secret, { path: url, httpOnly: true, sameSite: "Strict", secure });
-      const ticket: Ticket = { url, expiresAt: link.expiresAt };
-      return reply(ticket, { status: 201, headers: { "Set-Cookie": cookie } });
+      const terms = ticketTerms({ caller, settings }, TICKET_LIFE_MS);
+      const secret = await createTicket(store, fileIdOf(c), terms, secretOf(c.req.raw));
+      const url = `${rootOf(c)}${API}/file/${fileIdOf(c)}`;
+      const ticket: Ticket = { url, expiresAt: new Date(terms.expiresAt).toISOString() };
+      return reply(ticket, { status: 201, headers: ticketCookie(c, url, secret) });
     },
   }),
   route({

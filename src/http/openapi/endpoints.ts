@@ -34,8 +34,9 @@ const PATH_PARAMETERS: HeaderSet = {
   uploadId: header("The last segment of the upload's `Location`."),
   linkId: header("The link's `id`."),
   tokenId: header("The token's `id`."),
+  ticketId: header("The last segment of the ticket's `url`."),
   secret: header("What makes the link work."),
-  name: header("The file's name, for programs that name a download after its URL. The server ignores it."),
+  name: header("An entry of a linked folder. A link to a file ignores it, and has the file's name here."),
   asset: header("The asset's file name."),
 };
 

@@ -3,7 +3,7 @@ import { each, type Sql, sql } from "../platform/sql.ts";
 import type { ReadableStore } from "../store.ts";
 
 /** A download holds one page in memory, about 200 KB, and 20,000 extents take 40 queries. */
-const PAGE_EXTENTS = 500;
+export const PAGE_EXTENTS = 500;
 /** Keeps a statement's one parameter far below D1's 2 MB. */
 const INSERT_EXTENTS = 2000;
 

@@ -35,16 +35,22 @@ export async function openKeys(
 }
 
 /** Counts a guess at each before it is tried, so that guesses sent at once gain nothing. Gives how long it must wait. */
-async function countGuesses({ db }: Store, listed: Sql): Promise<number> {
+export async function countGuesses({ db }: Store, listed: Sql, table = sql`contents`): Promise<number> {
   const now = Date.now();
-  const nextGuessAt = sql`SELECT coalesce(max(next_guess_at), 0) AS nextGuessAt FROM contents WHERE ${listed}`;
+  const nextGuessAt = sql`SELECT coalesce(max(next_guess_at), 0) AS nextGuessAt FROM ${table} WHERE ${listed}`;
   const [before] = await db.batch<[{ nextGuessAt: number }]>([
     nextGuessAt,
-    sql`UPDATE contents SET guess_count = guess_count + 1, next_guess_at = iif(guess_count + 1 < ${FREE_GUESSES}, 0,
+    sql`UPDATE ${table} SET guess_count = guess_count + 1, next_guess_at = iif(guess_count + 1 < ${FREE_GUESSES}, 0,
         ${now} + min(${FIRST_WAIT_MS} << min(guess_count + 1 - ${FREE_GUESSES}, 16), ${LONGEST_WAIT_MS}))
       WHERE ${listed} AND (${nextGuessAt}) <= ${now}`,
   ]);
   return (before[0]?.nextGuessAt ?? 0) - now;
+}
+
+export function tooManyGuesses(waitMs: number, tried: string): VaultError {
+  const retryAfterSeconds = Math.ceil(waitMs / 1000);
+  const detail = `Too many wrong ${tried}; wait ${retryAfterSeconds} seconds`;
+  return new VaultError("too_many_guesses", detail, { retryAfterSeconds });
 }
 
 /** Opens several contents with one credential, in at most two calls to D1 however many they are. */
@@ -65,11 +71,7 @@ export async function unlockAll<Locked extends WrappedFileKey>(
     for (const content of guessed) await unwrapFromMaster(store.keyring, content);
     const waitMs = await countGuesses(store, listed);
     // Another range of the same playback may have derived the key meanwhile.
-    if (waitMs > 0 && !guessed.every(recalled)) {
-      const retryAfterSeconds = Math.ceil(waitMs / 1000);
-      const detail = `Too many wrong passphrases were tried on this file; wait ${retryAfterSeconds} seconds`;
-      throw new VaultError("too_many_guesses", detail, { retryAfterSeconds });
-    }
+    if (waitMs > 0 && !guessed.every(recalled)) throw tooManyGuesses(waitMs, "passphrases were tried on this file");
   }
   const opened = [];
   for (const content of contents) {

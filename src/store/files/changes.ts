@@ -1,4 +1,6 @@
 /** Changes to one file, by its id, that bring no bytes. */
+
+import { mayEnter } from "../access/link-listing.ts";
 import type { Secret } from "../content/protection.ts";
 import { newProtection } from "../content/protection.ts";
 import { unlock } from "../content/unlock.ts";
@@ -20,7 +22,6 @@ import { keepIfEmptied } from "./folder-rows.ts";
 import { checkName, type Label } from "./labels.ts";
 import { dropLocks, unlocked } from "./locks.ts";
 import { checkType } from "./media-types.ts";
-import { mayEnter } from "./move.ts";
 import { claimPaths, nearestPaths } from "./nearest-path.ts";
 import { folderOf } from "./paths.ts";
 import { requireInside } from "./reach.ts";

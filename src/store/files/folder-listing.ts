@@ -18,6 +18,8 @@ export interface FolderQuery {
   /** Folders first, and then files in this order. Without it, both are merged in the order of their paths. */
   sort?: keyof typeof SORT_KEYS;
   descending?: boolean;
+  /** Leaves out protected files. */
+  unprotected?: boolean;
 }
 
 export interface Listing {
@@ -61,7 +63,8 @@ function membersOf(store: Store, path: string, { recursive, after, sort }: Folde
 }
 
 function pageQueries(store: Store, path: string, query: FolderQuery): Sql[] {
-  const { folders, files } = membersOf(store, path, query);
+  const { folders, files: everyFile } = membersOf(store, path, query);
+  const files = query.unprotected ? sql`${everyFile} AND c.protection IS NULL` : everyFile;
   const limit = sql`LIMIT ${query.limit + 1}`;
   if (!query.sort) {
     return [

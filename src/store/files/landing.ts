@@ -2,6 +2,7 @@
  * How a content becomes a file, whichever way it came: in one body, by tus, from parts, or as a copy. With a path it
  * makes that file or replaces its content. With only a name it makes a new file at the nearest free path.
  */
+import { countReceived, withinAllowance } from "../access/link-allowance.ts";
 import { charge, roomOf, withinQuota } from "../access/quotas.ts";
 import { type Content, storeWrappedKey } from "../content/content.ts";
 import { type ContentKeys, type Protection, protectionOf, wrapFileKey } from "../content/keys.ts";
@@ -187,12 +188,14 @@ export function land(store: Store, destination: Destination, arrival: Arrival, f
     const file = await commit<StoredFile>(
       store,
       [
+        ...withinAllowance(store, arrival.addedBytes),
         ...arrival.statements,
         ...stillHeld(store),
         ...(destination.demands ?? []),
         withinQuota(owner, arrival.addedBytes - freedBytes),
         ...statements,
         ...charge(owner, sql`${uid}`),
+        ...countReceived(store, content.size),
         ...((await destination.also?.(content, arrival.keys)) ?? []),
       ],
       proof,

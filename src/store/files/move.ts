@@ -1,4 +1,5 @@
 /** Moving within the tree, and back into it from the trash. Each is one transaction, in which ids and links stay. */
+import { mayEnter } from "../access/link-listing.ts";
 import { VaultError } from "../errors.ts";
 import { commitOnce, type Demand, demand, replanned } from "../platform/commit.ts";
 import { guard, type Sql, sql } from "../platform/sql.ts";
@@ -39,11 +40,6 @@ export interface Transferred {
   entry: TreeEntry;
   /** Whether something stood at `to`. */
   overwrote: boolean;
-}
-
-/** What must hold for something to come to the path `to` from the path `from`. */
-export function mayEnter(_store: Store, _from: string, _to: string): Demand[] {
-  return [];
 }
 
 function surveyFor(store: Store, to: string, folder: boolean, demands?: Demand[]): Promise<Spot> {

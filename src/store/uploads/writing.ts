@@ -1,4 +1,5 @@
 /** Bytes that arrive at an upload's end. */
+import { withinAllowance } from "../access/link-allowance.ts";
 import { charge, withinQuota } from "../access/quotas.ts";
 import { type Body, Incoming } from "../content/incoming.ts";
 import type { ContentKeys } from "../content/keys.ts";
@@ -67,7 +68,11 @@ async function advance(
     const { file } = await land(homeOf(store, upload), { ...destinationOf(upload), also: finishUploads }, arrival);
     return { ...advanced, fileId: file.id };
   }
-  const counted = [withinQuota(owner, addedBytes), ...charge(owner, sql`${uid}`)];
+  const counted = [
+    withinQuota(owner, addedBytes),
+    ...withinAllowance(store, addedBytes),
+    ...charge(owner, sql`${uid}`),
+  ];
   return (await commit(store, [...statements, ...counted], sql`SELECT 1 WHERE ${landed}`)) ? advanced : undefined;
 }
 

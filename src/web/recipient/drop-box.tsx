@@ -1,4 +1,4 @@
-import { useRef, useState } from "preact/hooks";
+import { useState } from "preact/hooks";
 import type { Shared, SharedLink } from "../../client/index.ts";
 import { formatBytes } from "../../client/units.ts";
 import { Button } from "../ui/button.tsx";
@@ -8,7 +8,7 @@ import { Blank, ErrorNotice } from "../ui/states.tsx";
 import { useLoaded } from "../ui/use-loaded.ts";
 import { useWindowEvent } from "../ui/use-window-event.ts";
 import { counted, messageOf, shownName } from "../ui/wording.ts";
-import { filesIn } from "../uploads/chosen.ts";
+import { filesIn, pickFiles } from "../uploads/chosen.ts";
 import { type Drop, Drops } from "./drops.ts";
 import { Heading } from "./heading.tsx";
 
@@ -41,7 +41,6 @@ export function DropBox({ link, shared: first }: { link: SharedLink; shared: Sha
   const [drops] = useState(() => new Drops(link));
   useChanges(drops);
   const [unreadable, setUnreadable] = useState<unknown>();
-  const chooser = useRef<HTMLInputElement>(null);
   const sent = drops.having("done").length;
   const busy = drops.having("waiting", "sending").length > 0;
   const latest = useLoaded(async (signal) => (sent > 0 && !busy ? link.describe({ signal }) : undefined), [busy]);
@@ -55,10 +54,7 @@ export function DropBox({ link, shared: first }: { link: SharedLink; shared: Sha
     if (event.dataTransfer) filesIn(event.dataTransfer).then((chosen) => drops.add(chosen), setUnreadable);
   });
 
-  function take(input: HTMLInputElement): void {
-    drops.add([...(input.files ?? [])].map((file) => ({ file, name: file.name })));
-    input.value = "";
-  }
+  const choose = async () => drops.add((await pickFiles("files")) ?? []);
 
   const limits = [
     usesLeft !== null && `Takes ${counted(usesLeft, "more file")}`,
@@ -73,12 +69,11 @@ export function DropBox({ link, shared: first }: { link: SharedLink; shared: Sha
         ) : (
           <Blank icon="upload" title="Drop files here">
             <p>Nobody can see them through this link. If an upload stops, choose the same file again to carry on.</p>
-            <Button kind="primary" onClick={() => chooser.current?.click()}>
+            <Button kind="primary" onClick={choose}>
               Choose files
             </Button>
           </Blank>
         )}
-        <input ref={chooser} type="file" multiple hidden onChange={(event) => take(event.currentTarget)} />
       </div>
       {unreadable !== undefined && <ErrorNotice error={unreadable} />}
       <p class="muted" role="status">

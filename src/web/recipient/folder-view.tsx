@@ -16,6 +16,7 @@ import { Trail } from "./trail.tsx";
 import { ZipButton } from "./zip-button.tsx";
 
 const ROWS_AT_ONCE = 300;
+const BY_NAME = new Intl.Collator(undefined, { numeric: true });
 
 type Listing = Pick<SharedFolderPage, "folders" | "files"> & { folder: string };
 
@@ -23,11 +24,12 @@ async function listAll(link: SharedLink, folder: string, signal: AbortSignal): P
   const listing: Listing = { folder, folders: [], files: [] };
   let after: string | undefined;
   do {
-    const { folders, files, next } = await link.listFolderPage(folder, { sort: "name", after, signal });
+    const { folders, files, next } = await link.listFolderPage(folder, { after, signal });
     listing.folders.push(...folders);
     listing.files.push(...files);
     after = next ?? undefined;
   } while (after !== undefined);
+  for (const entries of [listing.folders, listing.files]) entries.sort((a, b) => BY_NAME.compare(a.name, b.name));
   return listing;
 }
 

@@ -5,6 +5,7 @@ import { StorageView } from "../admin/storage-view.tsx";
 import { TokensView } from "../admin/tokens-view.tsx";
 import { FilesView } from "../files/files-view.tsx";
 import type { Session } from "../session.ts";
+import { LinksView } from "../sharing/links-view.tsx";
 import { TrashView } from "../trash/trash-view.tsx";
 import type { IconName } from "../ui/icon.tsx";
 import type { ViewProps } from "./view-props.ts";
@@ -25,6 +26,7 @@ export const FILES: View = { name: "files", label: "Files", icon: "folder", Cont
 
 const VIEWS: View[] = [
   FILES,
+  { name: "links", label: "Links", icon: "link", Content: LinksView, needs: "share" },
   { name: "trash", label: "Trash", icon: "trash", Content: TrashView, needs: "read" },
   { name: "owners", label: "Owners", icon: "person", Content: OwnersView, needs: "admin" },
   { name: "tokens", label: "Tokens", icon: "key", Content: TokensView, needs: "admin" },

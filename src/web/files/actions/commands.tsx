@@ -1,13 +1,13 @@
 /** What can be done to files and folders, from the list and from the viewer alike. */
 import { useState } from "preact/hooks";
 import type { Entry, FileInfo, Secret } from "../../../client/index.ts";
+import { ShareDialog } from "../../sharing/share-dialog.tsx";
 import { Dialog } from "../../ui/dialog.tsx";
 import type { Command } from "../../ui/menu.tsx";
 import { show } from "../../ui/overlays.tsx";
 import { isFile, labelOf } from "../entries.ts";
 import { chooseFolder } from "../folder-picker.tsx";
 import { ProtectDialog } from "../protect-dialog.tsx";
-import { ShareDialog } from "../share-dialog.tsx";
 import type { Tree } from "../tree.ts";
 import { UnlockForm } from "../unlock-form.tsx";
 import { downloadFile, downloadZip } from "./download.ts";
@@ -23,9 +23,9 @@ export interface Setting {
   onTrashed?(): void;
 }
 
-function Sharing({ file, setting, onClose }: { file: FileInfo; setting: Setting; onClose(): void }) {
+function Sharing({ entry, setting, onClose }: { entry: Entry; setting: Setting; onClose(): void }) {
   const [secret, setSecret] = useState(setting.secret);
-  return <ShareDialog file={file} secret={secret} onUnlock={setSecret} onClose={onClose} />;
+  return <ShareDialog entry={entry} secret={secret} onUnlock={setSecret} onClose={onClose} />;
 }
 
 /** Asks for a protected file's secret first, and does nothing if none is given. */
@@ -70,12 +70,12 @@ export function commandsFor(entries: Entry[], setting: Setting): Command[] {
       run: () =>
         file ? unlocked(file, setting, (secret) => downloadFile(session, file, secret)) : downloadZip(session, entries),
     },
-    file &&
+    one &&
       may("share") && {
         label: "Share",
         icon: "link",
         prominent: true,
-        run: () => show((close) => <Sharing file={file} setting={setting} onClose={close} />),
+        run: () => show((close) => <Sharing entry={one} setting={setting} onClose={close} />),
       },
     one && may("write") && { label: "Rename", icon: "rename", key: "F2", apart: true, run: () => setting.rename(one) },
     may("write") && { label: "Move", icon: "move", prominent: true, run: () => send("move") },

@@ -1,11 +1,11 @@
 import type { Context } from "hono";
-import { VaultError } from "../../store/errors.ts";
-import type { Store } from "../../store/store.ts";
-import { joinUploads } from "../../store/uploads/concatenation.ts";
-import { createUpload, findUpload, terminateUpload, type Upload } from "../../store/uploads/uploads.ts";
-import { writeToUpload } from "../../store/uploads/writing.ts";
-import { addressOf } from "../address.ts";
-import { bodyOf } from "../body.ts";
+import { VaultError } from "../store/errors.ts";
+import type { Store } from "../store/store.ts";
+import { joinUploads } from "../store/uploads/concatenation.ts";
+import { createUpload, findUpload, terminateUpload, type Upload } from "../store/uploads/uploads.ts";
+import { writeToUpload } from "../store/uploads/writing.ts";
+import { addressOf } from "./address.ts";
+import { bodyOf } from "./body.ts";
 import {
   always,
   BYTES,
@@ -17,11 +17,11 @@ import {
   LANDING_ERRORS,
   PLACING_HEADERS,
   SECRET_HEADERS,
-} from "../operation.ts";
-import { placingOf } from "../placing.ts";
-import { API, noContent, type Route, route } from "../route.ts";
-import { secretOf } from "../secrets.ts";
-import * as tus from "../tus.ts";
+} from "./operation.ts";
+import { placingOf } from "./placing.ts";
+import { API, noContent, type Route, route } from "./route.ts";
+import { secretOf } from "./secrets.ts";
+import * as tus from "./tus.ts";
 
 const UPLOADS = `${API}/uploads`;
 const UPLOAD = `${UPLOADS}/:uploadId`;
