@@ -12,6 +12,7 @@ import { benchPieces } from "./store/pieces.ts";
 import { benchScale } from "./store/scale.ts";
 import { benchTransfers } from "./store/transfers.ts";
 import { benchTree } from "./store/tree.ts";
+import { benchSync } from "./sync.ts";
 
 const PARTS = new Map([
   ["transfers", benchTransfers],
@@ -24,6 +25,7 @@ const PARTS = new Map([
   ["s3", benchS3],
   ["s3-listing", benchS3Listing],
   ["command", benchCommand],
+  ["sync", benchSync],
   ["library", benchLibrary],
 ]);
 

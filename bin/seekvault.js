@@ -19,7 +19,13 @@ const [major, minor] = process.versions.node.split(".").map(Number);
 if (major >= 24 || (major === 22 && minor >= 19)) {
   // A checkout runs its TypeScript as it is; an installed copy has only the build.
   const source = new URL("../src/cli/main.ts", import.meta.url);
-  await import(existsSync(source) ? source.href : "../dist/cli/main.js");
+  const isCheckout = existsSync(source);
+  if (isCheckout) {
+    // Stripping the types anew would take most of a short command's time.
+    const { enableCompileCache } = await import("node:module");
+    enableCompileCache(fileURLToPath(new URL("../node_modules/.cache/node", import.meta.url)));
+  }
+  await import(isCheckout ? source.href : "../dist/cli/main.js");
 } else {
   const node = packagedNode();
   if (!node) {

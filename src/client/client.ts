@@ -1,11 +1,12 @@
 import type * as api from "../api/index.ts";
 import { type FileRef, filePath, segment } from "./addresses.ts";
 import { type AppendOptions, append } from "./append.ts";
-import { type CallOptions, type ClientOptions, Connection, PAGE_ENTRIES, type SecretOptions } from "./connection.ts";
+import { type CallOptions, type ClientOptions, Connection, type SecretOptions } from "./connection.ts";
 import { type CopyOptions, copy } from "./copy.ts";
 import { type DownloadOptions, download, type OpenFile, type OpenOptions, openFile } from "./download.ts";
 import { unexpected } from "./errors.ts";
 import { createLink, type LinkOptions, listLinks } from "./links.ts";
+import { allFiles, type FilePage, filePage, type ListOptions, pagesOf } from "./listing.ts";
 import { protect } from "./protect.ts";
 import { type UploadState, uploadCall, uploadStateIn } from "./resumable.ts";
 import type { Secret } from "./secret.ts";
@@ -14,24 +15,6 @@ import * as tree from "./tree.ts";
 import { type Time, timeText, type UploadOptions, upload } from "./upload.ts";
 import { blobOf, type Content, type UploadContent } from "./upload-source.ts";
 import { listVersions, restoreVersion } from "./versions.ts";
-
-export interface ListOptions extends CallOptions {
-  /** Part of a name, in any case or Unicode form. */
-  query?: string;
-  /** By file id. `asc` by default. */
-  order?: "asc" | "desc";
-  /** Start past this file id. */
-  after?: number;
-  /** The most files to give: in a page, 1 to 1,000. */
-  limit?: number;
-}
-
-export interface FilePage {
-  /** A page of a search may be short or empty and still not be the last. */
-  files: api.FileInfo[];
-  /** The `after` of the next page, or null on the last. */
-  next: number | null;
-}
 
 export interface UpkeepOptions extends CallOptions {
   /** The `next` of a batch of an earlier run. */
@@ -87,20 +70,12 @@ export class SeekvaultClient {
   }
 
   /** Every file that matches, fetched a page at a time. */
-  async *list({ limit = Infinity, after, ...options }: ListOptions = {}): AsyncGenerator<api.FileInfo, void> {
-    for (let left = limit; left > 0; ) {
-      const { files, next } = await this.listPage({ ...options, after, limit: Math.min(left, PAGE_ENTRIES) });
-      yield* files;
-      if (next === null) return;
-      left -= files.length;
-      after = next;
-    }
+  list(options: ListOptions = {}): AsyncGenerator<api.FileInfo, void> {
+    return allFiles(this.#connection, options);
   }
 
-  async listPage({ query: q, order, after, limit = PAGE_ENTRIES, signal }: ListOptions = {}): Promise<FilePage> {
-    const query = { q, order, after, limit };
-    const { entries, next } = await this.#connection.page<api.FileInfo>({ path: "/file", query, signal });
-    return { files: entries, next: next === null ? null : Number(next) };
+  listPage(options: ListOptions = {}): Promise<FilePage> {
+    return filePage(this.#connection, options);
   }
 
   async update(
@@ -241,7 +216,7 @@ export class SeekvaultClient {
 
   /** Not retried, for the same reason as `createLink`. */
   async createToken(request: api.TokenRequest, { signal }: CallOptions = {}): Promise<api.NewToken> {
-    return (await this.#connection.ask<api.NewToken>({ method: "POST", path: "/tokens", json: request, signal })).value;
+    return this.#connection.value({ method: "POST", path: "/tokens", json: request, signal });
   }
 
   listTokens({ signal }: CallOptions = {}): Promise<api.TokenInfo[]> {
@@ -284,13 +259,8 @@ export class SeekvaultClient {
     throw unexpected("sent no last batch");
   }
 
-  async *#batches<T extends api.Batch>(method: string, job: string, options: UpkeepOptions): AsyncGenerator<T, void> {
+  #batches<T extends api.Batch>(method: string, job: string, options: UpkeepOptions): AsyncGenerator<T, void> {
     const call = { method, path: `/admin/${job}`, signal: options.signal, leastTimeoutSeconds: UPKEEP_TIMEOUT_SECONDS };
-    let after = options.after;
-    do {
-      const batch = await this.#connection.json<T>({ ...call, query: { after } });
-      yield batch;
-      after = batch.next ?? undefined;
-    } while (after !== undefined);
+    return pagesOf(options.after, (after) => this.#connection.json<T>({ ...call, query: { after } }));
   }
 }

@@ -31,8 +31,6 @@ export type {
 export type { FileRef } from "./addresses.ts";
 export type { AppendOptions } from "./append.ts";
 export {
-  type FilePage,
-  type ListOptions,
   SeekvaultClient,
   type UpkeepOptions,
 } from "./client.ts";
@@ -41,6 +39,7 @@ export type { CopyOptions } from "./copy.ts";
 export type { DownloadOptions, OpenFile, OpenOptions } from "./download.ts";
 export { SeekvaultError, type SeekvaultErrorCode } from "./errors.ts";
 export type { LinkOptions } from "./links.ts";
+export type { FilePage, ListOptions } from "./listing.ts";
 export type { Progress, ReadOptions } from "./range-reader.ts";
 export type { UploadState } from "./resumable.ts";
 export type { Retry } from "./retry.ts";

@@ -38,6 +38,7 @@ const LARGEST_REQUEST_BYTES = 90 * 1024 * 1024;
 /** Behind a proxy that gathers whole bodies, a drop costs the whole request, so they grow only as they get through. */
 const FIRST_REQUEST_BYTES = 4 * 1024 * 1024;
 const SMALLEST_REQUEST_BYTES = 256 * 1024;
+const MOST_CONFLICTS = 3;
 
 export function uploadCall(uploadId: string): Pick<Call, "path" | "headers"> {
   return { path: `/uploads/${segment(uploadId)}`, headers: { "Tus-Resumable": "1.0.0" } };
@@ -62,6 +63,7 @@ export class Transfer {
   #requestBytes = FIRST_REQUEST_BYTES;
   #ceilingBytes = LARGEST_REQUEST_BYTES;
   #growth = 2;
+  #conflicts = 0;
   /** The size of the request under way, and after a failure of the one that failed. */
   #sendingBytes = 0;
 
@@ -97,10 +99,15 @@ export class Transfer {
     } else if (hasCode(error, "body_too_large") && this.#sendingBytes > SMALLEST_REQUEST_BYTES) {
       this.#shrink();
       this.#ceilingBytes = this.#requestBytes;
-    } else if (this.#connection.mayPass(error) || hasCode(error, "offset_mismatch", "conflict")) {
+    } else if (this.#connection.mayPass(error) || hasCode(error, "offset_mismatch") || this.#mayBeRace(error)) {
       // A mismatch means that the server was still storing what a broken request had brought.
       await this.#backoff.wait(error);
     } else throw error;
+  }
+
+  /** A conflict that comes again is with the tree, such as a file where a folder must go, and will not pass. */
+  #mayBeRace(error: unknown): error is SeekvaultError {
+    return hasCode(error, "conflict") && this.#uploadId !== undefined && ++this.#conflicts <= MOST_CONFLICTS;
   }
 
   #shrink(): void {

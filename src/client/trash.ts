@@ -1,6 +1,7 @@
 import type { Entry, TrashEntry } from "../api/index.ts";
 import { rootless, segment, treePath } from "./addresses.ts";
 import { type CallOptions, type Connection, PAGE_ENTRIES } from "./connection.ts";
+import { pagesOf } from "./listing.ts";
 import { findEntry } from "./tree.ts";
 
 export interface TrashOptions extends CallOptions {
@@ -46,12 +47,9 @@ export async function trashPage(connection: Connection, options: TrashOptions): 
 }
 
 export async function* trashEntries(connection: Connection, options: TrashOptions): AsyncGenerator<TrashEntry, void> {
-  let { after } = options;
-  do {
-    const { entries, next } = await trashPage(connection, { ...options, after });
-    yield* entries;
-    after = next ?? undefined;
-  } while (after !== undefined);
+  for await (const page of pagesOf(options.after, (after) => trashPage(connection, { ...options, after }))) {
+    yield* page.entries;
+  }
 }
 
 export function restore(connection: Connection, trashId: string, { to, signal }: RestoreOptions): Promise<Entry> {

@@ -3,6 +3,7 @@ import type { Entry, FileInfo, FolderInfo, FolderPage } from "../api/index.ts";
 import { asFolder, contentPath, type FileRef, isFolder, rootless, treePath } from "./addresses.ts";
 import { type CallOptions, type Connection, PAGE_ENTRIES } from "./connection.ts";
 import { unexpected, unlessMissing } from "./errors.ts";
+import { pagesOf } from "./listing.ts";
 
 export interface FolderOptions extends CallOptions {
   /** Everything beneath the folder, in place of one level. */
@@ -40,13 +41,10 @@ export async function* folderEntries(
   folder: string,
   options: FolderOptions,
 ): AsyncGenerator<Entry, void> {
-  let { after } = options;
-  do {
-    const { folders, files, next } = await folderPage(connection, folder, { ...options, after });
-    yield* folders;
-    yield* files;
-    after = next ?? undefined;
-  } while (after !== undefined);
+  for await (const page of pagesOf(options.after, (after) => folderPage(connection, folder, { ...options, after }))) {
+    yield* page.folders;
+    yield* page.files;
+  }
 }
 
 export async function findEntry(

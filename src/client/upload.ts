@@ -3,7 +3,7 @@ import { asFile, encodePath, treePath } from "./addresses.ts";
 import { describeAsWriter, holds } from "./append.ts";
 import type { Connection } from "./connection.ts";
 import { openFile } from "./download.ts";
-import { hasCode, unlessMissing } from "./errors.ts";
+import { hasCode, SeekvaultError, unlessMissing } from "./errors.ts";
 import { protect } from "./protect.ts";
 import { Transfer, type TransferOptions } from "./resumable.ts";
 import { sourceOf, type UploadContent, type UploadSource } from "./upload-source.ts";
@@ -66,7 +66,12 @@ async function sendByTus(connection: Connection, source: UploadSource, options: 
       ...(modifiedAt && { "File-Modified-At": modifiedAt }),
     },
   });
-  return describeAsWriter(connection, fileId, options);
+  const file = await describeAsWriter(connection, fileId, options);
+  if (path === undefined || file.path !== undefined) return file;
+  throw new SeekvaultError(
+    "unexpected_response",
+    `The server has no paths, and stored file ${fileId} by name; upgrade it`,
+  );
 }
 
 async function putWhole(

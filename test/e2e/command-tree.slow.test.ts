@@ -82,8 +82,15 @@ describe("the command", () => {
   });
 
   test("takes names from the shell that are not text", async () => {
-    const script = `printf 1 >"$(printf 'caf\\351')"; printf 2 >"$(printf 'caf\\350')"; printf 3 >"$(printf 'Icon\\r')"; "$@" put *`;
-    const env = { HOME: world.home, SEEKVAULT_URL: world.server.url, SEEKVAULT_TOKEN: world.token };
+    const script = String.raw`set -e; a=$(printf 'caf\351') b=$(printf 'caf\350')
+      printf 1 >$a; printf 2 >$b; printf 3 >"$(printf 'Icon\r')"; "$@" put *
+      mkdir "$a.d"; "$@" get Icon␍ -o "$a.d/new"; test -s "$a.d/new"`;
+    const env = {
+      PATH: process.env.PATH,
+      HOME: world.home,
+      SEEKVAULT_URL: world.server.url,
+      SEEKVAULT_TOKEN: world.token,
+    };
     await promisify(execFile)("/bin/sh", ["-c", script, "sh", process.execPath, BIN], { cwd: at(), env });
     expect(await Promise.all(["caf‛E9", "caf‛E8", "Icon␍"].map((path) => textAt(path)))).toEqual(["1", "2", "3"]);
   });
@@ -176,6 +183,16 @@ describe("the client", () => {
       const refused = world.client.upload(new Blob(["x"]).stream(), { ...options, ...condition });
       await expect(refused).rejects.toMatchObject({ code: "precondition_failed" });
     }
+  });
+
+  test("does not wait for a file to get out of a folder's way", async () => {
+    await store("a");
+    const hasty = new SeekvaultClient({
+      url: world.server.url,
+      token: world.token,
+      onRetry: () => expect.fail("waited"),
+    });
+    await expect(hasty.upload(new Blob(["x"]).stream(), { path: "a/b" })).rejects.toThrow("stands where a folder");
   });
 
   test.each(["BBBB", "B", "BBBBBBBB"])("never mixes a file with %j, which replaced it", async (content) => {

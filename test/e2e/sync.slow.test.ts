@@ -108,6 +108,22 @@ test("a sync that is killed finishes when it is run again, from where it was", a
   expect(picture(at("out"))).toEqual(picture(at("in")));
 });
 
+test("an upload that a killed run had finished is not taken for a file that has replaced it", async () => {
+  make({ "in/large": randomBytes(5 * MB) });
+  const child = world.start("sync in :t/");
+  world.proxy.meddle = ({ url }) => void (url.endsWith("/append") && child.kill("SIGKILL"));
+  await child.exited;
+  await world.client.upload("other", { path: "t/large" });
+  await succeed("sync in :t/");
+  expect((await world.client.info("t/large")).size).toBe(5 * MB);
+});
+
+test("a server that stays busy ends the run, and is not tried for every file", async () => {
+  make(Object.fromEntries([..."abcdefgh"].map((name) => [`in/${name}`, ""])));
+  world.proxy.meddle = ({ method }) => method === "PUT" && problem(503, "busy", "Busy", { "Retry-After": "3600" });
+  expect([(await run("sync in :t/ --parallel 1")).status, changes().length]).toEqual([1, 4]);
+});
+
 describe("--delete", () => {
   test("makes the target like the source in both directions, but for what is excluded", async () => {
     make({ "in/a/x": "", "in/b": "", "in/gone/y": "", "in/last/z": "", "in/logs/k.tmp": "", "in/logs/old": "" });

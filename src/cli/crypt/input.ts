@@ -3,6 +3,7 @@ import { type FileHandle, open } from "node:fs/promises";
 import type { Readable } from "node:stream";
 import { fileSource, type RandomAccessSource } from "../../crypto/index.ts";
 import { fileError } from "../terminal/file-error.ts";
+import { localPath } from "../terminal/local-arguments.ts";
 import { onDisk } from "../terminal/spelling.ts";
 
 const READ_BYTES = 256 * 1024;
@@ -30,7 +31,7 @@ export class Input {
     let handle: FileHandle | undefined;
     try {
       if (path === "-") return new Input(path, fstatSync(0));
-      handle = await open(onDisk(path));
+      handle = await open(onDisk(localPath(path)));
       return new Input(path, await handle.stat(), handle);
     } catch (error) {
       await handle?.close();

@@ -14,10 +14,11 @@ import { syncDown } from "../sync/down.ts";
 import { excludeOption } from "../sync/exclude.ts";
 import { PARALLEL_FILES, Sync } from "../sync/run.ts";
 import { fileError } from "../terminal/file-error.ts";
-import { localPaths } from "../terminal/local-arguments.ts";
+import { localPath } from "../terminal/local-arguments.ts";
 import { localName } from "../terminal/local-name.ts";
 import { Progress } from "../terminal/progress.ts";
 import { addSecretOptions, type SecretOptions } from "../terminal/secrets.ts";
+import { fromDisk, onDisk } from "../terminal/spelling.ts";
 import { pour } from "./cat.ts";
 import { PARALLEL_RANGES, saveInRanges } from "./save.ts";
 
@@ -70,13 +71,14 @@ async function getFolder(given: FileRef, options: GetOptions): Promise<void> {
   const name = folder.split("/").at(-2);
   const output = options.output ?? (name === undefined ? "." : localName(name));
   if (output === "-") throw new UsageError("-r writes a folder; give its path with -o");
-  const [root = output] = localPaths([output]);
+  const root = localPath(output);
   const sync = new Sync<string>(options, (_action, _place, path) => path && print({ path }, [path]));
   await syncDown(sync, { client: connect(), folder, root, force: options.force, options });
 }
 
 async function getFile(wanted: FileRef, options: GetOptions): Promise<void> {
-  const { output = ".", version } = options;
+  const { version } = options;
+  const output = localPath(options.output ?? ".");
   const client = connect();
   const stop = new AbortController();
   const file = await unlocking(options, (secret) =>
@@ -84,7 +86,7 @@ async function getFile(wanted: FileRef, options: GetOptions): Promise<void> {
   ).catch(explainFolder(client, wanted, "give -r to fetch all that is in it"));
   let path = output;
   try {
-    const named = output === "-" ? undefined : await stat(output).catch(unlessMissing);
+    const named = output === "-" ? undefined : await stat(onDisk(output)).catch(unlessMissing);
     if (output === "-" || (named && !named.isFile() && !named.isDirectory())) {
       if (!(await pour(file, { start: 0, end: file.size }, output))) return;
     } else {
@@ -94,7 +96,12 @@ async function getFile(wanted: FileRef, options: GetOptions): Promise<void> {
       }
       await refuseToReplaceSecret(path, options);
       // A link that the user named is followed. One that a stored name happens to match could lead anywhere.
-      await save(file, named?.isFile() && options.force ? await realpath(path) : path, options, stop);
+      await save(
+        file,
+        named?.isFile() && options.force ? await realpath(onDisk(path), "buffer").then(fromDisk) : path,
+        options,
+        stop,
+      );
     }
   } catch (error) {
     throw fileError("write", path, error);
@@ -104,7 +111,7 @@ async function getFile(wanted: FileRef, options: GetOptions): Promise<void> {
 
 async function save(file: OpenFile, path: string, options: GetOptions, stop: AbortController): Promise<void> {
   function replaceable() {
-    const existing = lstatSync(path, { throwIfNoEntry: false });
+    const existing = lstatSync(onDisk(path), { throwIfNoEntry: false });
     if (existing?.isDirectory()) throw new Error(`${JSON.stringify(path)} is a folder; choose another path with -o`);
     if (!existing || options.force) return existing?.isFile() ? existing : undefined;
     throw new Error(`${JSON.stringify(path)} exists; give --force to replace it, or another path with -o`);

@@ -82,7 +82,7 @@ class Follower {
           const hasFile = this.#entry?.fileId !== undefined;
           if (hasFile && hasCode(error, "not_found")) await this.#restart("has been deleted");
           else if (hasFile && hasCode(error, "forbidden")) await this.#restart("was not made by this token");
-          else if (isPassing(error) || hasCode(error, "offset_mismatch")) await backoff.wait(error);
+          else if (isPassing(error) || hasCode(error, "offset_mismatch", "conflict")) await backoff.wait(error);
           else throw error;
         }
       }

@@ -52,7 +52,7 @@ export class Sender {
         await this.#abandon(earlier.uploadId);
         return this.#upload(path, to, meter, journal, undefined);
       });
-      // A path may have been replaced since, so an upload that once ended there proves nothing to a later run.
+      // Sending to a path again makes no second file.
       if (to.path !== undefined) journal?.remove();
       else if (journal) this.#finished.push(journal);
       return file;
@@ -92,7 +92,8 @@ export class Sender {
     let countedBytes = uploadId === undefined ? 0 : undefined;
     try {
       if (earlier && !uploadId) await this.#abandon(earlier.uploadId);
-      return await this.#client.upload(content, {
+      const isResumed = uploadId !== undefined;
+      const file = await this.#client.upload(content, {
         ...to,
         modifiedAt,
         uploadId,
@@ -107,6 +108,9 @@ export class Sender {
           countedBytes = doneBytes;
         },
       });
+      const isOurs = file.path === to.path?.normalize("NFC") && file.modifiedAt === modifiedAt?.toISOString();
+      if (!isResumed || to.path === undefined || isOurs) return file;
+      throw new SeekvaultError("content_changed", "An earlier run stored it, but it has been replaced or moved since");
     } catch (error) {
       // After a fault in the file itself, what the server has is of no use to a later run.
       if (uploadId && !(error instanceof SeekvaultError)) {

@@ -4,7 +4,7 @@ import { addVerb, countUpTo } from "../remote/arguments.ts";
 import { connect, requireScope } from "../remote/connect.ts";
 import { protectionOf } from "../remote/unlock.ts";
 import { notify, print, UsageError } from "../report.ts";
-import { localPaths } from "../terminal/local-arguments.ts";
+import { localPath } from "../terminal/local-arguments.ts";
 import { addSecretOptions, type SecretOptions } from "../terminal/secrets.ts";
 import { syncDown } from "./down.ts";
 import { excludeOption } from "./exclude.ts";
@@ -49,7 +49,7 @@ async function sync(source: string, target: string, options: Options): Promise<v
   }
   if (stored === ":") throw new UsageError("the folder after the colon is empty; the top folder is :/");
   if (options.protect && !isUp) throw new UsageError("--protect applies only to what is sent; leave it out");
-  const [root = local] = localPaths([local]);
+  const root = localPath(local);
   const folder = asFolder(stored.slice(1));
   const run = new Sync<unknown>(options, (action: Action, path) => print({ action, path }, [[action, path || "/"]]));
   const client = connect();

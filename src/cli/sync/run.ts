@@ -1,4 +1,5 @@
 import { hasCode } from "../../client/errors.ts";
+import { isPassing } from "../../client/retry.ts";
 import { formatBytes } from "../../client/units.ts";
 import { SINGLE_REQUEST_BYTES } from "../../client/upload.ts";
 import { inParallel } from "../remote/in-parallel.ts";
@@ -36,6 +37,8 @@ export type Announce<Result> = (action: Action, path: string, result?: Result) =
 export const PARALLEL_FILES = 16;
 /** A large file fills the line by itself, and takes far more of the server's memory. */
 const SMALL_FILES_PER_LARGE = 4;
+/** Each costs a minute of retries. With more of them in a row, the fault is not the files'. */
+const MOST_OUTAGES = 3;
 
 /** One tree being made like another. A file that fails is reported, and does not stop the rest. */
 export class Sync<Result> implements Reader {
@@ -43,6 +46,7 @@ export class Sync<Result> implements Reader {
   readonly counts = { copied: 0, made: 0, deleted: 0, unchanged: 0, failed: 0, bytes: 0 };
   readonly #options: SyncOptions;
   readonly #announce: Announce<Result>;
+  #outages = 0;
 
   constructor(options: SyncOptions, announce: Announce<Result>) {
     this.isExcluded = excluding(options.exclude);
@@ -119,10 +123,12 @@ export class Sync<Result> implements Reader {
     try {
       const result = this.#options.dryRun ? undefined : await work();
       this.counts[action]++;
+      this.#outages = 0;
       await this.#announce(action, path, result);
       return true;
     } catch (error) {
-      if (error instanceof UsageError || hasCode(error, "unreachable", "unauthorized", "misconfigured")) throw error;
+      const isGeneral = hasCode(error, "unreachable", "unauthorized", "misconfigured", "storage_refused");
+      if (isGeneral || error instanceof UsageError || (isPassing(error) && ++this.#outages > MOST_OUTAGES)) throw error;
       this.fail(error, path);
       return false;
     }

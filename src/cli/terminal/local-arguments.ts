@@ -29,7 +29,16 @@ export function localPaths(given: readonly string[]): string[] {
   return [...Map.groupBy(given, (argument) => argument)].flatMap(([argument, repeats]) => {
     const paths = pathsReadAs(argument);
     if (paths.length <= repeats.length) return paths.length === 0 ? [argument] : paths;
+    if (repeats.length === 1 && paths.includes(argument)) return [argument];
     const why = `${paths.length} names differ only in bytes that are not UTF-8`;
     throw new Error(`cannot tell which ${JSON.stringify(argument)} is meant: ${why}; name them all, or their folder`);
   });
+}
+
+/** The same for one path, whose last name need not exist yet. */
+export function localPath(given: string): string {
+  const [path = given] = localPaths([given]);
+  const end = path.lastIndexOf(sep);
+  if (end <= 0 || !path.includes(LOST) || existsSync(onDisk(path))) return path;
+  return localPath(path.slice(0, end)) + path.slice(end);
 }
