@@ -12,6 +12,7 @@ import { benchPieces } from "./store/pieces.ts";
 import { benchScale } from "./store/scale.ts";
 import { benchTransfers } from "./store/transfers.ts";
 import { benchTree } from "./store/tree.ts";
+import { benchWebdav } from "./store/webdav.ts";
 import { benchSync } from "./sync.ts";
 
 const PARTS = new Map([
@@ -19,6 +20,7 @@ const PARTS = new Map([
   ["pieces", benchPieces],
   ["scale", benchScale],
   ["tree", benchTree],
+  ["webdav", benchWebdav],
   ["distance", benchDistance],
   ["cipher", benchCipher],
   ["memory", benchMemory],

@@ -78,13 +78,22 @@ export async function startPassThrough(
   return serverOf(child, await ready);
 }
 
-/** `rclone serve webdav` over a crypt remote in the folder. Undefined when rclone is not installed. */
-export async function startRclone(folder: string): Promise<Server | undefined> {
+/** `rclone serve webdav` over the folder, or a crypt remote in it. Undefined when rclone is not installed. */
+export async function startRclone(folder: string, { encrypted = true } = {}): Promise<Server | undefined> {
   if (spawnSync("rclone", ["version"]).error) return undefined;
   const password = execFileSync("rclone", ["obscure", "benchmark"], { encoding: "utf8" }).trim();
   const env = { ...process.env, RCLONE_CRYPT_REMOTE: folder, RCLONE_CRYPT_PASSWORD: password };
   const port = await freePort();
-  const args = ["serve", "webdav", ":crypt:", "--config", "", "--quiet", "--addr", `${LOOPBACK}:${port}`];
+  const args = [
+    "serve",
+    "webdav",
+    encrypted ? ":crypt:" : folder,
+    "--config",
+    "",
+    "--quiet",
+    "--addr",
+    `${LOOPBACK}:${port}`,
+  ];
   const child = spawn("rclone", args, { env, stdio: "inherit" });
   const server = serverOf(child, port);
   while (!(await fetch(server.url).catch(() => undefined))) {

@@ -19,6 +19,7 @@ import { visitRoutes } from "./links/visits.ts";
 import type { Route, Section } from "./route.ts";
 import { s3Front } from "./s3/front.ts";
 import { uploadRoutes } from "./upload-routes.ts";
+import { webdavFront } from "./webdav/front.ts";
 
 /** The routes, grouped as the OpenAPI document and the reference show them. */
 export const SECTIONS: readonly Section[] = [
@@ -70,6 +71,6 @@ export const SECTIONS: readonly Section[] = [
 ];
 
 /** Asked in turn, before the routes. */
-export const FRONTS: readonly Front[] = [s3Front];
+export const FRONTS: readonly Front[] = [s3Front, webdavFront];
 
 export const ROUTES: readonly Route[] = SECTIONS.flatMap((section) => section.routes);

@@ -2,7 +2,7 @@
 
 const EXPOSED_HEADERS = [
   "Accept-Ranges, Allow, Content-Disposition, Content-Length, Content-Range, ETag, File-Id, Link, Location, Retry-After",
-  "Trash-Id",
+  "DAV, Lock-Token, Trash-Id",
   "Tus-Checksum-Algorithm, Tus-Extension, Tus-Max-Size, Tus-Resumable, Tus-Version, Upload-Concat",
   "Upload-Defer-Length, Upload-Expires, Upload-Length, Upload-Metadata, Upload-Offset, WWW-Authenticate",
 ].join(", ");
@@ -41,7 +41,7 @@ export function addCorsHeaders(headers: Headers, request: Request, corsOrigins: 
   } else return;
 
   if (isPreflight(request)) {
-    headers.set("Access-Control-Allow-Methods", "GET, HEAD, POST, PUT, PATCH, DELETE, OPTIONS");
+    headers.set("Access-Control-Allow-Methods", headers.get("Allow") ?? "GET, HEAD, POST, PUT, PATCH, DELETE, OPTIONS");
     headers.set("Access-Control-Allow-Headers", request.headers.get("Access-Control-Request-Headers") ?? "");
     headers.set("Access-Control-Max-Age", "7200");
     headers.append("Vary", "Access-Control-Request-Headers");

@@ -7,6 +7,7 @@ import { snapshot } from "./support/snapshot.ts";
 import { at, put, trash } from "./support/tree.ts";
 import { begin, create, join, patch, send, sendPart, tus } from "./support/tus.ts";
 import { HOUR_MS, LONG, masterKey, ok, refused, rows, useVault, vault } from "./support/vault.ts";
+import { WEBDAV_OPERATIONS } from "./support/webdav-operations.ts";
 
 useVault();
 
@@ -105,6 +106,7 @@ const OPERATIONS = {
       return (options) => vault.fetch("GET", at("d/"), options);
     },
   },
+  ...WEBDAV_OPERATIONS,
   rotation: {
     again: 200,
     async setUp() {
@@ -140,6 +142,7 @@ async function visible() {
       LEFT JOIN uploads u ON u.content = c.uid WHERE c.state = 'live' AND u.expires_at IS NOT 0 ORDER BY size, length)) AS contents,
     (SELECT group_concat(path) FROM (SELECT path FROM folders WHERE trash_id IS NULL ORDER BY 1)) AS folders,
     (SELECT group_concat(path) FROM (SELECT path FROM trash WHERE deleted_at > 0 ORDER BY 1)) AS trash,
+    (SELECT group_concat(path) FROM locks) AS locks, (SELECT group_concat(properties) FROM files) AS properties,
     (SELECT json_group_array(json_array(id, path, (SELECT group_concat(version) FROM versions WHERE file_id = id)))
       FROM (SELECT * FROM files WHERE trash_id IS NULL ORDER BY id)) AS tree`);
   const files = [];

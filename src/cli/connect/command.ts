@@ -1,5 +1,6 @@
 import type { Command } from "commander";
 import { addS3Verbs } from "./s3.ts";
+import { addConnectWebdav } from "./webdav.ts";
 
 const HELP = `
 Each makes a token, which takes the admin's own, and prints settings ready to
@@ -9,7 +10,7 @@ Example:
   seekvault connect rclone`;
 
 /** Each adds one verb, by way of `addConnectVerb`. */
-const VERBS: ((parent: Command) => void)[] = [addS3Verbs];
+const VERBS: ((parent: Command) => void)[] = [addS3Verbs, addConnectWebdav];
 
 export function addConnect(program: Command): void {
   const parent = program

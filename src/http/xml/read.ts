@@ -29,6 +29,16 @@ type Scope = Record<string, string>;
 const malformed = (why: string) => new VaultError("invalid_request", `The body is not XML that can be used: ${why}`);
 const tooDeep = () => malformed(`it is nested more than ${MAX_DEPTH} deep`);
 
+/** A name as one string, the same whatever its prefix. */
+export function keyOf({ namespace, name }: XmlName): string {
+  return `{${namespace}}${name}`;
+}
+
+export function nameIn(key: string): XmlName {
+  const end = key.lastIndexOf("}");
+  return { namespace: key.slice(1, end), name: key.slice(end + 1) };
+}
+
 function decode(bytes: Bytes): string {
   const start = String.fromCharCode(...bytes.subarray(0, 100));
   const marked = { "\xff\xfe": "utf-16le", "\xfe\xff": "utf-16be" }[start.slice(0, 2)];
@@ -51,18 +61,20 @@ function resolve(qualified: string, scope: Scope, unprefixed: string): XmlName &
 function withNamespaces(element: XmlElement, outer: Scope, depth: number): XmlNode {
   if (depth > MAX_DEPTH) throw tooDeep();
   const scope: Scope = Object.create(outer);
-  const attributes: [string, string][] = [];
+  const plain: [string, string][] = [];
   for (const [name, value] of Object.entries(element.attributes)) {
     const prefix = /^xmlns(?:$|:(.+))/.exec(name);
-    if (!prefix) attributes.push([name, value]);
+    if (!prefix) plain.push([name, value]);
     else if (value.length > MAX_NAMESPACE_LENGTH)
       throw malformed(`a namespace has over ${MAX_NAMESPACE_LENGTH} characters`);
     else if (isForbidden(prefix[1] ?? "", value)) throw malformed(`${name.slice(0, 40)} may not have that value`);
     else scope[prefix[1] ?? ""] = value;
   }
+  const attributes = plain.map(([name, value]) => ({ ...resolve(name, scope, ""), value }));
+  if (new Set(attributes.map(keyOf)).size < attributes.length) throw malformed("an element has an attribute twice");
   return {
     ...resolve(element.name, scope, scope[""] ?? ""),
-    attributes: attributes.map(([name, value]) => ({ ...resolve(name, scope, ""), value })),
+    attributes,
     children: element.children.flatMap<XmlNode | string>((child) => {
       if (child instanceof XmlElement) return withNamespaces(child, scope, depth + 1);
       return child instanceof XmlText ? child.text : [];

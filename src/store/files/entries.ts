@@ -52,14 +52,19 @@ export const canSeeFolder = (store: Store, path: string) =>
 
 /** The file at a path, or else the folder, whether or not the path ends in a slash. */
 export async function lookUp(store: Store, sent: string): Promise<TreeEntry | undefined> {
-  if (sent === "") return ROOT;
+  return sent === "" ? ROOT : (await lookUpWith(store, sent, [])).entry;
+}
+
+/** As `lookUp`, with further statements in the same batch. Their rows come back as `more`. */
+export async function lookUpWith(store: Store, sent: string, statements: Sql[]) {
   const spellings = spellingsOf(sent);
-  const [files, folders] = await readTree<[StoredFile, Folder]>(store, [
+  const [files, folders, ...more] = await readTree<[StoredFile, Folder, ...unknown[]]>(store, [
     selectInTree(store, among(sql`f.path`, isFolderPath(sent) ? [] : spellings)),
     selectFolders(store, among(sql`path`, spellings.map(asFolder))),
+    ...statements,
   ]);
-  const visible = folders.filter((folder) => canSeeFolder(store, folder.path));
-  return bestOf(files, spellings) ?? bestOf(visible, spellings.map(asFolder));
+  const visible = [ROOT, ...folders].filter((folder) => canSeeFolder(store, folder.path));
+  return { entry: bestOf(files, spellings) ?? bestOf(visible, spellings.map(asFolder)), more };
 }
 
 export async function findEntry(store: Store, path: string): Promise<TreeEntry> {

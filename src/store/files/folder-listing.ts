@@ -20,6 +20,8 @@ export interface FolderQuery {
   descending?: boolean;
   /** Leaves out protected files. */
   unprotected?: boolean;
+  /** Without `sort`: further columns that files and folders both have, each after a comma. */
+  moreColumns?: Sql;
 }
 
 export interface Listing {
@@ -67,9 +69,10 @@ function pageQueries(store: Store, path: string, query: FolderQuery): Sql[] {
   const files = query.unprotected ? sql`${everyFile} AND c.protection IS NULL` : everyFile;
   const limit = sql`LIMIT ${query.limit + 1}`;
   if (!query.sort) {
+    const { moreColumns = sql`` } = query;
     return [
-      sql`${selectFolders(store, folders)} ORDER BY path ${limit}`,
-      sql`SELECT ${ENTRY_COLUMNS} FROM ${FILES_AND_CONTENTS} WHERE ${files} ORDER BY f.path ${limit}`,
+      sql`${selectFolders(store, folders, moreColumns)} ORDER BY path ${limit}`,
+      sql`SELECT ${ENTRY_COLUMNS} ${moreColumns} FROM ${FILES_AND_CONTENTS} WHERE ${files} ORDER BY f.path ${limit}`,
     ];
   }
   const [kind, key, last] = decodeCursor(SORTED_CURSOR, query.after) ?? [];

@@ -18,8 +18,8 @@ export interface Folder {
 
 export const ROOT: Folder = { id: "", path: "", kept: 1, createdAt: 0, modifiedAt: 0 };
 
-export function selectFolders(store: Reach, condition: Sql): Sql {
-  return sql`SELECT id, path, kept, created_at AS createdAt, modified_at AS modifiedAt FROM folders
+export function selectFolders(store: Reach, condition: Sql, moreColumns = sql``): Sql {
+  return sql`SELECT id, path, kept, created_at AS createdAt, modified_at AS modifiedAt ${moreColumns} FROM folders
     WHERE ${inTree(store)} AND ${condition}`;
 }
 

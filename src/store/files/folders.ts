@@ -1,17 +1,29 @@
-import { commit, type Demand, replanned } from "../platform/commit.ts";
+import { VaultError } from "../errors.ts";
+import { commit, type Demand, demand, replanned } from "../platform/commit.ts";
 import { takingRoom } from "../platform/room.ts";
 import { guard, type Sql, sql } from "../platform/sql.ts";
 import type { Store } from "../store.ts";
 import { type Conditions, FOLDER_VALIDATORS, requireConditions } from "./conditions.ts";
-import { pathTaken, survey } from "./entries.ts";
+import { among, pathTaken, spellingsOf, survey } from "./entries.ts";
 import { type Folder, fileAt, keepFolders, makeFolders, ROOT, selectFolders, unblocked } from "./folder-rows.ts";
 import { unlocked } from "./locks.ts";
-import { withoutSlash } from "./paths.ts";
-import { inTree, stillHeld } from "./reach.ts";
+import { parentOf, quoted, withoutSlash } from "./paths.ts";
+import { inTree, isInReach, stillHeld } from "./reach.ts";
 
 /** Guards that a folder is where it was read. */
 export function folderAsRead(store: Store, { id, path }: Folder): Sql {
   return guard(sql`SELECT 1 FROM folders WHERE id = ${id} AND path = ${path} AND ${inTree(store)}`);
+}
+
+/** For a front that makes no missing folders: the one that is to hold this path exists. */
+export function inFolder(store: Store, sent: string): Demand {
+  const parent = parentOf(sent);
+  // Whether a folder exists outside the caller's own is not its business. The write itself is refused there.
+  const checked = parent !== "" && spellingsOf(parent).some((path) => isInReach(store, path));
+  return demand(
+    checked ? sql`EXISTS (${selectFolders(store, among(sql`path`, spellingsOf(parent)))})` : sql`TRUE`,
+    () => new VaultError("conflict", `There is no folder ${quoted(parent)}; make it first`),
+  );
 }
 
 export interface FolderRequest {

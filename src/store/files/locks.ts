@@ -6,7 +6,8 @@ import type { Store } from "../store.ts";
 import { beneath, isFolderPath, parentOf, quoted } from "./paths.ts";
 import { ownerOf } from "./reach.ts";
 
-const holds = (folder: Sql, path: Sql) =>
+/** A condition: the first is a folder, and the second is that folder or lies beneath it. */
+export const holds = (folder: Sql, path: Sql) =>
   sql`(substr(${folder}, -1) IN ('', '/') AND substr(${path}, 1, length(${folder})) = ${folder})`;
 
 /** A query for those of the paths that a lock keeps the caller from changing. */

@@ -48,7 +48,7 @@ export function destroyFiles(ids: Sql): Sql[] {
 }
 
 /** Removes a batch of the rows of entries that are gone for good. The last statement finds a row if more are left. */
-function removeGone(rows = BATCH_ROWS): Sql[] {
+export function removeGone(rows = BATCH_ROWS): Sql[] {
   const gone = sql`SELECT id FROM trash WHERE deleted_at = 0 LIMIT ${rows}`;
   const some = (table: Sql) => sql`SELECT id FROM ${table} WHERE trash_id IN (${gone}) LIMIT ${rows}`;
   return [
@@ -125,6 +125,7 @@ export function requireMayOverwrite(store: Store): void {
 
 export interface TrashRequest {
   conditions?: Conditions;
+  demands?: Demand[];
   /** A path with no slash at its end means a file and nothing else, so that a whole folder never goes by mistake. */
   kindAsSent?: boolean;
   /** Further statements for the end of the commit. */
@@ -135,7 +136,7 @@ export interface TrashRequest {
 export function trashPath(
   store: Store,
   path: string,
-  { conditions, kindAsSent, also }: TrashRequest = {},
+  { conditions, demands = [], kindAsSent, also }: TrashRequest = {},
 ): Promise<string> {
   if (path === "") throw new VaultError("invalid_request", "The root cannot be deleted; delete what is in it");
   return replanned(async () => {
@@ -145,7 +146,13 @@ export function trashPath(
     const { id, statements } = trashEntry(store, entry, conditions);
     const emptied = keepIfEmptied(store, isFile(entry) ? folderOf(entry.path) : parentOf(entry.path));
     return (
-      (await commitOnce(store, [...stillHeld(store), ...statements, ...emptied, ...(also?.(entry, id) ?? [])])) && id
+      (await commitOnce(store, [
+        ...stillHeld(store),
+        ...demands,
+        ...statements,
+        ...emptied,
+        ...(also?.(entry, id) ?? []),
+      ])) && id
     );
   });
 }

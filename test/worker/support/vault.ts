@@ -24,6 +24,7 @@ export const TABLES = [
   "owners",
   "locks",
   "attributes",
+  "departures",
 ];
 const realNow = Date.now;
 
