@@ -57,6 +57,8 @@ const BY_STATUS: Record<number, [SeekvaultErrorCode, string]> = {
   401: ["unauthorized", "The token is missing, wrong or revoked"],
   403: ["forbidden", "The token may not do this"],
   404: ["not_found", "There is no such upload: it may have expired or been ended; start a new one"],
+  // A reset of the connection can take the body of a refusal that comes in the middle of a request.
+  409: ["conflict", "The request conflicts with another; try again"],
 };
 
 export async function errorIn(response: Response): Promise<SeekvaultError> {

@@ -74,9 +74,14 @@ test.each([
 });
 
 test("passwords, uses and revoking work as for any link, and a damaged link takes no use", async () => {
-  const { url, link } = await sendSealed(world.client, "secret words", { password: "sesame", maxUses: 1 });
+  const { url } = await sendSealed(world.client, "secret words", { password: "sesame", maxUses: 1 });
   expect(await codeOf(receiveSealed(url.slice(0, -1), { password: "sesame" }))).toBe("passphrase_required");
-  expect(await codeOf(receiveSealed(url))).toBe("unauthorized");
+  expect(await world.run(["receive", url])).toMatchObject({
+    status: 4,
+    err: expect.stringContaining("has a password"),
+  });
+  const guess = await world.run(["receive", url], { env: { SEEKVAULT_LINK_PASSWORD: "barley" } });
+  expect(guess).toMatchObject({ status: 4, err: expect.stringContaining("password is wrong") });
   const file = await receiveSealed(url, { password: "sesame" });
   expect(Buffer.from(await file.bytes({ start: 7 })).toString()).toBe("words");
   expect(await codeOf(receiveSealed(url, { password: "sesame" }))).toBe("not_found");
@@ -84,7 +89,7 @@ test("passwords, uses and revoking work as for any link, and a damaged link take
   const other = await sendSealed(world.client, randomBytes(200_000));
   const opened = await receiveSealed(other.url);
   await world.client.endLink(other.link.id);
-  expect([link.id === other.link.id, await codeOf(opened.bytes({ start: 100_000 }))]).toEqual([false, "not_found"]);
+  expect(await codeOf(opened.bytes({ start: 100_000 }))).toBe("not_found");
 });
 
 test("a token that cannot make the link stores nothing", async () => {

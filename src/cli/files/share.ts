@@ -56,9 +56,9 @@ export function addShare(program: Command): void {
   });
 }
 
-function passwordOf({ password, passwordFile }: ShareOptions): Promise<string> | undefined {
+export function passwordOf({ password, passwordFile }: ShareOptions, isNew = true): Promise<string> | undefined {
   if (!password && passwordFile === undefined) return undefined;
-  const request = { isNew: true, label: "Link password", variable: "SEEKVAULT_LINK_PASSWORD", flag: "--password-file" };
+  const request = { isNew, label: "Link password", variable: "SEEKVAULT_LINK_PASSWORD", flag: "--password-file" };
   return readPassphrase({ passphraseFile: passwordFile }, request);
 }
 

@@ -7,6 +7,7 @@ import { receiveSealed, type SealedFile, SeekvaultError } from "../../client/ind
 import { parseSealedLink, sealedLink } from "../../client/sealed/link.ts";
 import { Output } from "../crypt/output.ts";
 import { counted, transfer } from "../crypt/transfer.ts";
+import { passwordOf } from "../files/share.ts";
 import { harmlessText } from "../get/harmless-text.ts";
 import { addVerb } from "../remote/arguments.ts";
 import { noteRetry } from "../remote/connect.ts";
@@ -14,7 +15,6 @@ import { type Journal, journalIfPossible } from "../remote/journal.ts";
 import { print, UsageError } from "../report.ts";
 import { localName } from "../terminal/local-name.ts";
 import { promptHidden } from "../terminal/prompt.ts";
-import { readSecretFile } from "../terminal/secret-file.ts";
 
 interface ReceiveOptions {
   output?: string;
@@ -37,7 +37,7 @@ export function addReceive(program: Command): void {
     .argument("<url>", "the whole link, or - to read it from standard input")
     .option("-o, --output <path>", "a file, a folder, or - for standard output; by default this folder")
     .option("-f, --force", "replace a file that exists")
-    .option("--password-file <file>", "read the link's password from a file, not a prompt")
+    .option("--password-file <file>", "read the link's password from a file, not SEEKVAULT_LINK_PASSWORD or a prompt")
     .action(receive);
 }
 
@@ -56,17 +56,17 @@ async function open(link: string, options: ReceiveOptions, journal: Journal<stri
   } catch (error) {
     if (!hasCode(error, "not_found")) throw error;
   }
-  let password = options.passwordFile === undefined ? undefined : await readSecretFile(options.passwordFile);
-  for (;;) {
-    try {
-      return await attempt(link, password);
-    } catch (error) {
-      if (!hasCode(error, "unauthorized")) throw error;
-      if (password) throw new SeekvaultError("passphrase_wrong", "The link's password is wrong");
-      [password] = (await promptHidden(["Password: "])) ?? [];
-      if (!password) throw new SeekvaultError("passphrase_required", "The link has a password; give --password-file");
-    }
-  }
+  return attempt(link).catch(async (error) => {
+    if (!hasCode(error, "unauthorized")) throw error;
+    const password = await passwordOf({ ...options, password: true }, false)?.catch((cause) => {
+      throw new SeekvaultError("passphrase_required", `The link has a password, and ${cause.message}`, { cause });
+    });
+    return attempt(link, password).catch((failure) => {
+      throw hasCode(failure, "unauthorized")
+        ? new SeekvaultError("passphrase_wrong", "The link's password is wrong")
+        : failure;
+    });
+  });
 }
 
 /** The sender chose the name, so it leads to a plain file in this folder, and never through a link or to a device. */

@@ -3,13 +3,13 @@ import type { Command } from "commander";
 import { type SealedUpload, sendSealed } from "../../client/index.ts";
 import { spentChunkCollector } from "../crypt/collector.ts";
 import { localTime } from "../files/columns.ts";
+import { passwordOf } from "../files/share.ts";
 import { openContent } from "../put/content.ts";
 import { addVerb, countUpTo, parseLifetime } from "../remote/arguments.ts";
 import { connect } from "../remote/connect.ts";
 import { journalIfPossible } from "../remote/journal.ts";
 import { notify, print } from "../report.ts";
 import { Progress } from "../terminal/progress.ts";
-import { readSecretFile } from "../terminal/secret-file.ts";
 
 interface SendOptions {
   name?: string;
@@ -17,6 +17,7 @@ interface SendOptions {
   to?: string;
   expires?: number;
   maxUses?: number;
+  password?: boolean;
   passwordFile?: string;
   json?: boolean;
 }
@@ -39,7 +40,8 @@ export function addSend(program: Command): void {
     .option("--to <folder>", "the folder that keeps the sealed file")
     .option("--expires <time>", "how long the link lasts, such as 15m or 7d (default: 1d)", parseLifetime)
     .option("--max-uses <n>", "how often the link may be opened", countUpTo(Infinity))
-    .option("--password-file <file>", "the recipient must also give the password in this file")
+    .option("--password", "give the link a password, from SEEKVAULT_LINK_PASSWORD or a prompt")
+    .option("--password-file <file>", "read that password from a file")
     .action(send);
 }
 
@@ -47,7 +49,7 @@ async function send(path: string, options: SendOptions): Promise<void> {
   const { name = path === "-" ? "file" : basename(path), to: folder, expires: expiresIn, maxUses } = options;
   const { typeOf } = await import("../../store/files/media-types.ts");
   const type = typeOf(name, options.type ?? "");
-  const password = options.passwordFile === undefined ? undefined : await readSecretFile(options.passwordFile);
+  const password = await passwordOf(options);
   const client = connect();
   const { content, version, close } = await openContent(path, {});
   // Its lock keeps two runs from going on with one key.

@@ -49,7 +49,10 @@ export function UseGate({
   onOpen(): unknown;
 }) {
   return (
-    <Gate icon={file ? kindOf(file) : "folder"} title={shownName(name)}>
+    <Gate
+      icon={file ? kindOf(file) : "folder"}
+      title={file && kindOf(file) === "sealed" ? "An encrypted file" : shownName(name)}
+    >
       <p>
         {file && `${formatBytes(file.size)} · `}Until {formatMoment(expiresAt)}
       </p>

@@ -2,26 +2,31 @@ import { useEffect, useRef, useState } from "preact/hooks";
 import { type SealedUpload, type SentSealed, sendSealed } from "../../client/index.ts";
 import { formatBytes } from "../../client/units.ts";
 import type { Tree } from "../files/tree.ts";
+import { optionsIn, TermFields } from "../sharing/link-form.tsx";
+import { onThisOrigin } from "../sharing/made-link.tsx";
 import { QrCode } from "../sharing/qr-code.tsx";
 import { Copyable } from "../ui/copyable.tsx";
 import { Dialog } from "../ui/dialog.tsx";
-import { ExpiryField, Field, Form, SubmitButton, textIn } from "../ui/form.tsx";
+import { Field, Form, SubmitButton } from "../ui/form.tsx";
 import { show } from "../ui/overlays.tsx";
 import { useLifetime } from "../ui/use-loaded.ts";
 import { useWindowEvent } from "../ui/use-window-event.ts";
 import { formatMoment } from "../ui/wording.ts";
 
 function Sent({ url, link }: SentSealed) {
+  const address = onThisOrigin(url) + new URL(url).hash;
   return (
-    <>
+    <div class="made-link stack">
+      <QrCode text={address} />
+      <div class="field">
+        <Copyable text={address} what="the link" focus />
+        <small>It works until {formatMoment(link.expiresAt)}.</small>
+      </div>
       <p class="notice">
         This link is the only key. Copy it now: the server does not have it, and without it nobody can open the file,
         not even you.
       </p>
-      <Copyable text={url} what="the link" focus />
-      <small>It works until {formatMoment(link.expiresAt)}.</small>
-      <QrCode text={url} />
-    </>
+    </div>
   );
 }
 
@@ -48,9 +53,7 @@ function SendDialog({ tree, folder, onClose }: { tree: Tree; folder: string; onC
     try {
       const result = await sendSealed(client, file, {
         folder,
-        expiresIn: Number(textIn(data, "expiresIn")),
-        maxUses: Number(textIn(data, "maxUses")) || undefined,
-        password: textIn(data, "password") || undefined,
+        ...optionsIn(data),
         signal,
         resume: unfinished.current,
         onSave: (upload) => Object.assign(unfinished, { current: upload }),
@@ -74,13 +77,7 @@ function SendDialog({ tree, folder, onClose }: { tree: Tree; folder: string; onC
         <Form onSubmit={send} onCancel={onClose} actions={button}>
           <p>This browser encrypts the file and its name. The key goes only into the link, and never to the server.</p>
           <Field label="File">{(ties) => <input {...ties} name="file" type="file" required autofocus />}</Field>
-          <ExpiryField usual="1 day" />
-          <Field label="Times it can be opened" hint="Leave it empty for no limit.">
-            {(ties) => <input {...ties} name="maxUses" type="number" min={1} step={1} />}
-          </Field>
-          <Field label="Password" hint="Optional. The recipient needs it as well as the link.">
-            {(ties) => <input {...ties} name="password" type="password" autocomplete="new-password" />}
-          </Field>
+          <TermFields />
           {progress && (
             <div class="field">
               <progress aria-label="Sending" value={progress.doneBytes} max={progress.totalBytes || 1} />

@@ -4,7 +4,7 @@ import { ExpiryField, Field, Form, SubmitButton, textIn } from "../ui/form.tsx";
 
 const MEBIBYTE = 1024 * 1024;
 
-function optionsIn(data: FormData): LinkOptions {
+export function optionsIn(data: FormData): LinkOptions {
   const number = (name: string, unit = 1) => (textIn(data, name) ? Number(textIn(data, name)) * unit : undefined);
   return {
     expiresIn: number("expiresIn"),
@@ -23,6 +23,19 @@ function Limit({ label, name }: { label: string; name: string }) {
   );
 }
 
+export function TermFields({ upload = false }) {
+  return (
+    <div class="link-terms">
+      <ExpiryField usual="1 day" />
+      <Limit label={upload ? "Most files" : "Most uses"} name="maxUses" />
+      <Field label="Password">
+        {(ties) => <input {...ties} name="password" autocomplete="off" spellcheck={false} placeholder="None" />}
+      </Field>
+      {upload && <Limit label="Most MiB in all" name="maxMebibytes" />}
+    </div>
+  );
+}
+
 export function LinkForm({ mayReceive, onCreate }: { mayReceive: boolean; onCreate(options: LinkOptions): unknown }) {
   const [upload, setUpload] = useState(false);
   return (
@@ -33,14 +46,7 @@ export function LinkForm({ mayReceive, onCreate }: { mayReceive: boolean; onCrea
           instead: the link adds to this folder and shows nothing
         </label>
       )}
-      <div class="link-terms">
-        <ExpiryField usual="1 day" />
-        <Limit label={upload ? "Most files" : "Most uses"} name="maxUses" />
-        <Field label="Password">
-          {(ties) => <input {...ties} name="password" autocomplete="off" spellcheck={false} placeholder="None" />}
-        </Field>
-        {upload && <Limit label="Most MiB in all" name="maxMebibytes" />}
-      </div>
+      <TermFields upload={upload} />
     </Form>
   );
 }

@@ -3,7 +3,7 @@ import { Copyable } from "../ui/copyable.tsx";
 import { QrCode } from "./qr-code.tsx";
 
 /** Behind a proxy the server may not know the origin that it is reached at. */
-const onThisOrigin = (url: string) => location.origin + new URL(url).pathname;
+export const onThisOrigin = (url: string) => location.origin + new URL(url).pathname;
 
 /** A new link's addresses, which can be shown only now. */
 export function MadeLink({ link }: { link: NewLink }) {
