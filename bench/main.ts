@@ -2,6 +2,7 @@
 import { existsSync, readFileSync } from "node:fs";
 import { cpus } from "node:os";
 import { benchCommand } from "./command.ts";
+import { benchJournal } from "./journal.ts";
 import { benchLibrary } from "./library.ts";
 import { benchS3Listing } from "./s3/listing.ts";
 import { benchS3 } from "./s3/transfers.ts";
@@ -23,6 +24,7 @@ const PARTS = new Map([
   ["webdav", benchWebdav],
   ["distance", benchDistance],
   ["cipher", benchCipher],
+  ["journal", benchJournal],
   ["memory", benchMemory],
   ["s3", benchS3],
   ["s3-listing", benchS3Listing],

@@ -3,6 +3,8 @@ import { setPublicUrl } from "./http/address.ts";
 import { createApp } from "./http/app.ts";
 import { logFailure } from "./http/problems.ts";
 import { readSettings, type SeekvaultBindings } from "./settings.ts";
+import { newMemory, openJournal, shipAfterResponse } from "./store/journal/journal.ts";
+import type { Memory } from "./store/journal/state.ts";
 import { Bucket } from "./store/platform/bucket.ts";
 import { Database } from "./store/platform/database.ts";
 import type { Store } from "./store/store.ts";
@@ -14,9 +16,9 @@ interface Lifetime {
   waitUntil(work: Promise<unknown>): void;
 }
 
-async function open(bindings: SeekvaultBindings, lifetime: Lifetime) {
+async function open(bindings: SeekvaultBindings, lifetime: Lifetime, memory: Memory) {
   const settings = await readSettings(bindings);
-  const store: Store = {
+  const parts: Omit<Store, "journal"> = {
     db: new Database(bindings.DB, settings.maxDatabaseBytes),
     bucket: new Bucket(bindings.BUCKET),
     keyring: settings.keyring,
@@ -31,7 +33,7 @@ async function open(bindings: SeekvaultBindings, lifetime: Lifetime) {
     maxDatabaseCalls: settings.maxDatabaseCalls,
     background: (work) => lifetime.waitUntil(work.catch((error) => logFailure({ task: "background" }, error))),
   };
-  return { settings, store };
+  return { settings, store: { ...parts, ...openJournal(parts, memory) } };
 }
 
 export interface SeekvaultOptions<Env> {
@@ -50,15 +52,17 @@ export function createSeekvault<Env extends object = SeekvaultBindings>(
   options: SeekvaultOptions<Env> = {},
 ): Seekvault<Env> {
   const bindingsOf = options.bindings ?? ((env: Env) => env as SeekvaultBindings);
+  const memory = newMemory();
   return {
     routes: createApp<Env>(async (c) => {
-      const opened = await open(bindingsOf(c.env), c.executionCtx);
+      const opened = await open(bindingsOf(c.env), c.executionCtx, memory);
       setPublicUrl(c, opened.settings.publicUrl);
       return opened;
     }),
     async scheduled(_event, env, lifetime) {
       try {
-        await sweepOnSchedule((await open(bindingsOf(env), lifetime)).store);
+        const { store } = await open(bindingsOf(env), lifetime, memory);
+        await sweepOnSchedule(store).finally(() => shipAfterResponse(store.journal));
       } catch (error) {
         logFailure({ task: "sweep" }, error);
         throw error;

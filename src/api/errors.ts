@@ -32,6 +32,7 @@ export const ErrorCode = z
     "master_key_unavailable",
     "storage_unavailable",
     "storage_refused",
+    "rebuild_needed",
     "busy",
     "quota_exceeded",
   ])

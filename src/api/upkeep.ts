@@ -1,6 +1,7 @@
 import * as z from "zod";
 import { ErrorCode } from "./errors.ts";
 import { bytes, count, fileId, model, next } from "./fields.ts";
+import { JournalFault, JournalStatus } from "./journal.ts";
 
 /** One bounded batch of upkeep. Call again with `?after=NEXT` until `next` is null. */
 export interface Batch {
@@ -39,6 +40,7 @@ export const VerifyBatch = model(
     bytes,
     damaged: z.array(FileFault),
     skipped: z.array(FileFault).describe("Could not be opened, so not known to be sound or damaged."),
+    journal: z.array(JournalFault).describe("Why the bucket's journal would not rebuild the database as it is."),
     next,
   }),
 );
@@ -85,6 +87,7 @@ export const StatusBatch = model(
     openUploads: count,
     garbage: Garbage.describe("What no file needs, and the sweep has yet to delete."),
     masterKeys: z.array(MasterKeyUse),
+    journal: JournalStatus,
     next,
   }),
 );

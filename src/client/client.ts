@@ -21,6 +21,14 @@ export interface UpkeepOptions extends CallOptions {
   after?: string;
 }
 
+export interface RebuildOptions extends UpkeepOptions {
+  action?: api.RebuildAction;
+  /** Rebuilds this epoch of the journal, not the newest. */
+  epoch?: number;
+  /** Goes on though the database has files that the journal may lack. */
+  force?: boolean;
+}
+
 const UPKEEP_TIMEOUT_SECONDS = 300;
 
 /** A Seekvault server. See docs/client.md. */
@@ -251,6 +259,11 @@ export class SeekvaultClient {
     return this.#batches("POST", "sweep", options);
   }
 
+  /** Restores the database from the bucket, or takes another `action`, a batch for each turn of the loop. */
+  rebuild({ action, epoch, force, ...options }: RebuildOptions = {}): AsyncGenerator<api.RebuildBatch, void> {
+    return this.#batches("POST", "rebuild", options, { action, epoch, force: force ? "true" : undefined });
+  }
+
   /** The whole store's totals. */
   async status({ signal }: CallOptions = {}): Promise<Omit<api.StatusBatch, "next">> {
     for await (const { next, ...totals } of this.#batches<api.StatusBatch>("GET", "status", { signal })) {
@@ -259,8 +272,13 @@ export class SeekvaultClient {
     throw unexpected("sent no last batch");
   }
 
-  #batches<T extends api.Batch>(method: string, job: string, options: UpkeepOptions): AsyncGenerator<T, void> {
+  #batches<T extends api.Batch>(
+    method: string,
+    job: string,
+    options: UpkeepOptions,
+    query = {},
+  ): AsyncGenerator<T, void> {
     const call = { method, path: `/admin/${job}`, signal: options.signal, leastTimeoutSeconds: UPKEEP_TIMEOUT_SECONDS };
-    return pagesOf(options.after, (after) => this.#connection.json<T>({ ...call, query: { after } }));
+    return pagesOf(options.after, (after) => this.#connection.json<T>({ ...call, query: { ...query, after } }));
   }
 }

@@ -7,10 +7,14 @@ export type {
   FolderInfo,
   FolderPage,
   Identity,
+  JournalFault,
+  JournalStatus,
   LinkInfo,
   MasterKeyUse,
   NewLink,
   NewToken,
+  RebuildAction,
+  RebuildBatch,
   RotateBatch,
   Scope,
   Shared,
@@ -31,6 +35,7 @@ export type {
 export type { FileRef } from "./addresses.ts";
 export type { AppendOptions } from "./append.ts";
 export {
+  type RebuildOptions,
   SeekvaultClient,
   type UpkeepOptions,
 } from "./client.ts";

@@ -1,6 +1,7 @@
 import { type Context, Hono } from "hono";
 import type { Settings } from "../settings.ts";
 import { VaultError } from "../store/errors.ts";
+import { shipAfterResponse } from "../store/journal/journal.ts";
 import type { Store } from "../store/store.ts";
 import { admit, challengesFor } from "./auth.ts";
 import type { Front } from "./front.ts";
@@ -78,7 +79,7 @@ async function answer(c: Context, front: Omit<Front, "claims">, open: Open): Pro
   try {
     const { settings, store } = await open(c);
     corsOrigins = settings.corsOrigins;
-    response = await front.answer(c, settings, store);
+    response = await front.answer(c, settings, store).finally(() => shipAfterResponse(store.journal));
   } catch (error) {
     logFailure({ method: request.method, route: front.name }, error);
     response = await front.failure(c, error);

@@ -32,6 +32,7 @@ export const PROBLEMS: Record<ErrorCode, { status: number; title: string }> = {
   master_key_unavailable: { status: 503, title: "A master key is unavailable" },
   storage_unavailable: { status: 503, title: "Storage is unavailable" },
   storage_refused: { status: 503, title: "A limit or a rule at Cloudflare stands in the way" },
+  rebuild_needed: { status: 503, title: "The database must be rebuilt" },
   busy: { status: 503, title: "The server is busy" },
   quota_exceeded: { status: 507, title: "The quota is used up" },
 };

@@ -8,6 +8,7 @@ import { openApiRoutes } from "./api/openapi.ts";
 import { pageRoutes } from "./api/page.ts";
 import { pathRoutes } from "./api/paths.ts";
 import { quotaRoutes } from "./api/quotas.ts";
+import { rebuildRoutes } from "./api/rebuild.ts";
 import { sessionRoutes } from "./api/session.ts";
 import { tokenRoutes } from "./api/tokens.ts";
 import { zipRoutes } from "./api/zips.ts";
@@ -61,7 +62,7 @@ export const SECTIONS: readonly Section[] = [
   {
     name: "Upkeep",
     description: "Each call does a bounded batch. Call again with `after` set to its `next`, until that is null.",
-    routes: [...adminRoutes],
+    routes: [...adminRoutes, ...rebuildRoutes],
   },
   {
     name: "Server",

@@ -1,6 +1,7 @@
 import type { Scope } from "../api/index.ts";
 import type { ExtentCipher } from "./content/ciphers.ts";
 import type { Keyring } from "./content/keyring.ts";
+import type { Journal } from "./journal/state.ts";
 import type { Bucket } from "./platform/bucket.ts";
 import type { Database } from "./platform/database.ts";
 import { type Sql, sql } from "./platform/sql.ts";
@@ -14,6 +15,7 @@ export interface Store {
   keyring: Keyring;
   /** For new extents. */
   cipher: ExtentCipher;
+  journal: Journal;
   /** Whose files and uploads exist for this request. Null is the admin, who sees everyone's. */
   owner: string | null;
   /** The folder that the request is held to, if any. */
@@ -48,6 +50,6 @@ export function visibleTo(store: Pick<Store, "owner">, column = sql`owner`): Sql
  * Whether work that can go on in a later request may start one more step. That leaves 20 calls to D1 for the step, its
  * retries and the journal, and about half of the 1,000 calls in all that production allows.
  */
-export function hasCallsToSpare({ db, bucket, maxDatabaseCalls }: Store): boolean {
+export function hasCallsToSpare({ db, bucket, maxDatabaseCalls }: Store | Journal): boolean {
   return db.calls < maxDatabaseCalls - 20 && db.calls + bucket.calls < 450;
 }

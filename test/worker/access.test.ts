@@ -54,6 +54,7 @@ const RULES = {
   rotate: ["admin"],
   verify: ["admin"],
   sweep: ["admin"],
+  rebuild: ["admin"],
   status: ["admin"],
   describeUploads: ["public"],
   describeUpload: ["public"],

@@ -117,7 +117,7 @@ describe("of three files of three extents each", () => {
 
   test("verify finds bytes added to an object, and nothing in a sound store", async () => {
     expect(await vault.upkeep("verify")).toEqual([
-      { checked: 3, bytes: 9 * EXTENT, damaged: [], skipped: [], next: null },
+      { checked: 3, bytes: 9 * EXTENT, damaged: [], skipped: [], journal: [], next: null },
     ]);
     await change(2, 0, (bytes) => bytesOf(bytes, "x"));
     expect(await damagedFiles()).toEqual([2]);

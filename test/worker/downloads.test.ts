@@ -168,7 +168,7 @@ test("R2 is read only as fast as the client reads, and no more once it leaves", 
   const reader = (await vault.fetch("GET", "/file/1", { intercept })).body.getReader();
   await reader.read();
   await reader.read();
-  await scheduler.wait(100);
+  await new Promise((resolve) => setTimeout(resolve, 100));
   expect(seen.bytes).toBeLessThan(3 * MIB);
   await reader.cancel();
   expect(seen.cancelled).toBe(true);

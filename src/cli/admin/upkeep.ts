@@ -1,11 +1,18 @@
 import type { Command } from "commander";
-import { type FileFault, SeekvaultError } from "../../client/index.ts";
+import {
+  type FileFault,
+  type JournalFault,
+  type JournalStatus,
+  type MasterKeyUse,
+  SeekvaultError,
+} from "../../client/index.ts";
 import { formatBytes } from "../../client/units.ts";
 import { columns } from "../files/columns.ts";
 import { addVerb } from "../remote/arguments.ts";
 import { connect } from "../remote/connect.ts";
 import { print } from "../report.ts";
 import { Progress } from "../terminal/progress.ts";
+import { addRebuild, journalAdvice } from "./rebuild.ts";
 import { Tally } from "./tally.ts";
 
 const ROTATE_HELP = `
@@ -16,8 +23,9 @@ Example:
 
 const VERIFY_HELP = `
 Reads every file on the server and checks every tag. Of a protected file it
-checks that the objects are there and of the right size. Exits with 6 if a file
-is damaged, and with 1 if one could not be checked.
+checks that the objects are there and of the right size. It then checks that the
+journal in the bucket would rebuild the database. Exits with 6 if a file or the
+journal is damaged, and with 1 if something could not be checked.
 
 Example:
   seekvault verify --json`;
@@ -39,12 +47,14 @@ export function addUpkeep(program: Command): void {
     "count files, bytes and the use of each master key",
     "\nExample:\n  seekvault status",
   ).action(status);
+  addRebuild(program);
 }
 
 const counted = (count: number, noun: string) => `${count} ${noun}${count === 1 ? "" : "s"}`;
 
-function faultLine({ fileId, name, detail }: FileFault): string {
-  return `${fileId === null ? "An open upload" : `File ${fileId} ${JSON.stringify(name)}`}: ${detail}`;
+function faultLine({ fileId, name, version, trashId, detail }: FileFault): string {
+  const where = `${version === undefined ? "" : `, version ${version}`}${trashId ? ", in the trash" : ""}`;
+  return `${fileId === null ? "An open upload" : `File ${fileId} ${JSON.stringify(name)}${where}`}: ${detail}`;
 }
 
 async function rotate(): Promise<void> {
@@ -70,7 +80,13 @@ async function rotate(): Promise<void> {
 
 async function verify(): Promise<void> {
   const client = connect();
-  const total = { checked: 0, bytes: 0, damaged: [] as FileFault[], skipped: [] as FileFault[] };
+  const total = {
+    checked: 0,
+    bytes: 0,
+    damaged: [] as FileFault[],
+    skipped: [] as FileFault[],
+    journal: [] as JournalFault[],
+  };
   const totalBytes = process.stderr.isTTY ? (await client.status()).bytes : undefined;
   const progress = new Progress({ label: "verifying", totalBytes });
   try {
@@ -79,25 +95,38 @@ async function verify(): Promise<void> {
       total.bytes += batch.bytes;
       total.damaged.push(...batch.damaged);
       total.skipped.push(...batch.skipped);
+      // A server of the first release has no journal.
+      total.journal.push(...(batch.journal ?? []));
       progress.advance(batch.bytes);
     }
   } finally {
     progress.stop();
   }
-  const { checked, bytes, damaged, skipped } = total;
+  const { checked, bytes, damaged, skipped, journal } = total;
   const outcome = `${damaged.length} damaged, ${skipped.length} skipped`;
   const summary = `Checked ${counted(checked, "file")}, ${formatBytes(bytes)}: ${outcome}.`;
-  await print(total, [...[...damaged, ...skipped].map(faultLine), summary]);
+  await print(total, [
+    ...[...damaged, ...skipped].map(faultLine),
+    ...journal.map((fault) => `${fault.detail}.`),
+    summary,
+  ]);
   if (damaged[0]) {
     throw new SeekvaultError(
       "file_corrupt",
       `found damage in ${counted(damaged.length, "file")}; restore from a backup`,
     );
   }
+  if (journal.some((fault) => fault.code !== "unchecked")) {
+    throw new SeekvaultError(
+      "file_corrupt",
+      'the journal would not rebuild the database; "seekvault sweep" writes it anew',
+    );
+  }
   if (skipped[0]) {
     const message = `could not check ${counted(skipped.length, "file")}; put the missing master key back`;
     throw new SeekvaultError(skipped[0].code, message);
   }
+  if (journal[0]) throw new Error('could not check the journal; run "seekvault sweep", and verify again');
 }
 
 async function sweep(): Promise<void> {
@@ -119,20 +148,34 @@ async function sweep(): Promise<void> {
   await print(total, [`Swept: ${summary()}.`]);
 }
 
+function journalRows({ covered, epoch, pendingChanges, lastShippedAt, lastSnapshotAt }: JournalStatus): string[][] {
+  const pending = `${counted(pendingChanges, "change")} pending, last shipped ${lastShippedAt ?? "never"}`;
+  return [
+    ["Journal", `epoch ${epoch}, ${pending}`],
+    ["Snapshot", lastSnapshotAt ?? (covered ? "none needed yet" : "NONE YET")],
+  ];
+}
+
 async function status(): Promise<void> {
   const client = connect();
   const totals = await client.status();
   const { files, bytes, openUploads, garbage, masterKeys } = totals;
+  const journal: JournalStatus | undefined = totals.journal;
   const store = [
     ["Server", client.url],
     ["Files", `${files}, ${formatBytes(bytes)}`],
     ["Open uploads", openUploads],
     ["Garbage", `${counted(garbage.objects, "object")}, ${formatBytes(garbage.bytes)}`],
+    ...(journal ? journalRows(journal) : []),
   ];
-  const keys = masterKeys.map((key) => [key.id, key.state, key.files, key.uploads, key.s3Keys ?? 0]);
+  const sealed = ({ id, state }: MasterKeyUse) =>
+    journal?.masterKeys.find((use) => use.id === id && use.held === (state !== "missing"))?.objects ?? 0;
+  const keys = masterKeys.map((key) => [key.id, key.state, key.files, key.uploads, key.s3Keys ?? 0, sealed(key)]);
+  const advice = journal ? [...journal.faults.map((fault) => `${fault.detail}.`), ...journalAdvice(journal)] : [];
   await print(totals, [
     ...columns(store),
     "",
-    ...columns([["MASTER KEY", "STATE", "FILES", "UPLOADS", "S3 KEYS"], ...keys], [2, 3, 4]),
+    ...columns([["MASTER KEY", "STATE", "FILES", "UPLOADS", "S3 KEYS", "JOURNAL"], ...keys], [2, 3, 4, 5]),
+    ...(advice.length > 0 ? ["", ...advice] : []),
   ]);
 }

@@ -10,9 +10,11 @@ import { type Choices, type Recovery, recoverFiles } from "./recover.ts";
 import { Sources } from "./source.ts";
 
 export interface RecoverOptions extends SecretOptions, Choices {
-  /** The store's folder, or with `catalog` the folder of its objects. */
+  /** The store's folder, if that was given as `data`, or else the folder of its objects. */
   folder: string;
+  data?: string;
   catalog?: string;
+  epoch?: number;
   out: string;
 }
 
@@ -24,9 +26,9 @@ function requireFolder(path: string): void {
   }
 }
 
-function readKeyring({ folder, catalog }: RecoverOptions): Promise<Keyring> {
+function readKeyring({ data }: RecoverOptions): Promise<Keyring> {
   if (process.env.MASTER_KEYS?.trim()) return Keyring.parse(process.env.MASTER_KEYS);
-  const where = catalog ? "the file that `seekvault deploy` saved" : join(folder, ".dev.vars");
+  const where = data ? join(data, ".dev.vars") : "the file that `seekvault deploy` saved";
   throw new Error(`MASTER_KEYS is not set; export the store's own, from ${where} or your backup of it`);
 }
 
@@ -40,15 +42,20 @@ async function readSecrets(options: RecoverOptions): Promise<Recovery["secrets"]
   };
 }
 
+function openSource(sources: Sources, { folder, data, catalog, epoch }: RecoverOptions, keyring: Keyring) {
+  if (data !== undefined) return sources.local(folder, keyring);
+  return catalog === undefined ? sources.bucket(folder, keyring, epoch) : sources.backup(catalog, folder);
+}
+
 export async function runRecover(options: RecoverOptions): Promise<void> {
-  const { folder, catalog } = options;
+  const { folder } = options;
   requireFolder(folder);
   const keyring = await readKeyring(options);
   const secrets = await readSecrets(options);
   const report = await withScratchFolder(async (scratch) => {
     const sources = new Sources(scratch);
     try {
-      const source = catalog === undefined ? sources.local(folder) : await sources.backup(catalog, folder);
+      const source = await openSource(sources, options, keyring);
       return await recoverFiles({ ...options, source, keyring, secrets, out: new OutFolder(options.out, folder) });
     } finally {
       sources.close();

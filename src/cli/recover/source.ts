@@ -1,10 +1,13 @@
-/** The two kinds of copy that files can be recovered from. Neither is ever opened for writing. */
+/** The kinds of copy that files can be recovered from. None is ever opened for writing. */
 import { existsSync, readdirSync } from "node:fs";
-import { basename, join } from "node:path";
+import { basename, join, relative, sep } from "node:path";
+import type { Keyring } from "../../store/content/keyring.ts";
+import type { JournalSource } from "../../store/journal/objects.ts";
 import { sql } from "../../store/platform/sql.ts";
 import { filesUnder, STATE } from "../serve/data-folder.ts";
 import { Catalog } from "./catalog.ts";
 import { loadDump } from "./dump.ts";
+import { isBehind, journalIn, loadJournal } from "./journal.ts";
 import { ObjectFiles } from "./objects.ts";
 
 export interface Source {
@@ -26,24 +29,47 @@ export class Sources {
   }
 
   /** The folder of a `seekvault serve`. Its bucket is an index from keys to blobs, and a folder of those blobs. */
-  local(folder: string): Source {
+  async local(folder: string, keyring: Keyring): Promise<Source> {
     // The database is copied first: an object is in the bucket before any row calls it live.
     const [db, other] = this.#copyAll(join(folder, STATE, "d1"), "extents");
-    if (!db) throw new Error(`${JSON.stringify(folder)} holds no store; give the --data folder of \`seekvault serve\``);
     if (other) throw new Error(`${JSON.stringify(join(folder, STATE, "d1"))} holds two stores; move one of them away`);
 
     const r2 = join(folder, STATE, "r2");
     const indexes = this.#copyAll(join(r2, "miniflare-R2BucketObject"), "_mf_objects");
     const blobFolders = existsSync(r2) ? readdirSync(r2).map((bucket) => join(r2, bucket, "blobs")) : [];
-    const bucket = new ObjectFiles(async (key) => {
+    const locate = async (key: string) => {
       for (const index of indexes) {
         const row = await index.first<{ blob: string }>(
           sql`SELECT blob_id AS blob FROM _mf_objects WHERE key = ${key}`,
         );
         if (row) return blobFolders.map((blobs) => join(blobs, basename(row.blob))).find(existsSync);
       }
-    });
-    return { db, bucket, problems: [] };
+    };
+    const listed = indexes.map((index) =>
+      index.all<{ key: string }>(sql`SELECT key FROM _mf_objects WHERE key GLOB 'journal/*'`),
+    );
+    const journal = journalIn(
+      (await Promise.all(listed)).flat().map((row) => row.key),
+      locate,
+      keyring,
+    );
+    const bucket = new ObjectFiles(locate);
+    if (db && !(await isBehind(db, journal))) return { db, bucket, problems: [] };
+    const rebuilt = await this.#rebuilt(journal, bucket);
+    if (rebuilt) return rebuilt;
+    throw new Error(`${JSON.stringify(folder)} holds no store; give the --data folder of \`seekvault serve\``);
+  }
+
+  /** A folder that has each object under its key, the journal's too. */
+  async bucket(objects: string, keyring: Keyring, epoch?: number): Promise<Source> {
+    const keys = filesUnder(join(objects, "journal")).map((path) => relative(objects, path).replaceAll(sep, "/"));
+    const locate = async (key: string) => join(objects, key);
+    const rebuilt = await this.#rebuilt(journalIn(keys, locate, keyring), new ObjectFiles(locate), epoch);
+    if (rebuilt) return rebuilt;
+    const remedy = epoch
+      ? " of that epoch"
+      : "; give a copy of the whole bucket, or the database's export as --catalog";
+    throw new Error(`${JSON.stringify(objects)} has no journal${remedy}`);
   }
 
   /** A `wrangler d1 export`, and a folder that has each object under its key. */
@@ -65,6 +91,12 @@ export class Sources {
 
   close(): void {
     for (const catalog of this.#opened) catalog.sqlite.close();
+  }
+
+  async #rebuilt(journal: JournalSource, bucket: ObjectFiles, epoch?: number): Promise<Source | undefined> {
+    const db = this.#keep(new Catalog(this.#nextPath()));
+    const problems = await loadJournal(db, journal, epoch);
+    return problems && { db, bucket, problems };
   }
 
   /** Every database in the folder that has the table. */

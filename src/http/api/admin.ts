@@ -1,5 +1,7 @@
 import * as z from "zod";
 import { RotateBatch, StatusBatch, SweepBatch, VerifyBatch } from "../../api/upkeep.ts";
+import { describeJournal, rotateWithJournal } from "../../store/journal/upkeep.ts";
+import { verifyWithJournal } from "../../store/journal/verify.ts";
 import { rotate } from "../../store/upkeep/rotate.ts";
 import { status } from "../../store/upkeep/status.ts";
 import { sweep } from "../../store/upkeep/sweep.ts";
@@ -22,7 +24,8 @@ export const adminRoutes = [
     summary: "Count what is stored",
     description: "The figures are running totals: the last batch has the whole store's.",
     answers: { 200: json("One batch.", StatusBatch) },
-    handle: async ({ store, query, reply }) => reply(await status(store, query.after)),
+    handle: async ({ store, query, reply }) =>
+      reply({ ...(await status(store, query.after)), journal: await describeJournal(store.journal) }),
   }),
   route({
     id: "verify",
@@ -33,7 +36,8 @@ export const adminRoutes = [
     summary: "Look for damage",
     description: "Checks every authentication tag. A protected file's objects are checked for presence and size.",
     answers: { 200: json("One batch.", VerifyBatch) },
-    handle: async ({ store, query, reply }) => reply(await verify(store, query.after)),
+    handle: async ({ store, query, reply }) =>
+      reply(await verifyWithJournal(store.journal, query.after, (after) => verify(store, after))),
   }),
   route({
     id: "rotate",
@@ -44,7 +48,8 @@ export const adminRoutes = [
     summary: "Move to the first master key",
     description: "Wraps each file's key under the first key in `MASTER_KEYS`. No content is rewritten.",
     answers: { 200: json("One batch.", RotateBatch) },
-    handle: async ({ store, query, reply }) => reply(await rotate(store, query.after)),
+    handle: async ({ store, query, reply }) =>
+      reply(await rotateWithJournal(store.journal, query.after, (after) => rotate(store, after))),
   }),
   route({
     id: "sweep",

@@ -18,7 +18,13 @@ const HEADERS: Record<number, HeaderSet> = {
 };
 
 function codesOf(route: Route): Set<ErrorCode> {
-  const codes: ErrorCode[] = ["internal_error", "misconfigured", "storage_unavailable", "storage_refused"];
+  const codes: ErrorCode[] = [
+    "internal_error",
+    "misconfigured",
+    "storage_unavailable",
+    "storage_refused",
+    "rebuild_needed",
+  ];
   codes.push(...(route.errors ?? []));
   if (route.query || route.json || route.headers || hasOwnerChoice(route)) codes.push("invalid_request");
   if (route.json) codes.push("body_incomplete", "digest_mismatch", "body_too_large", "unsupported_media_type");

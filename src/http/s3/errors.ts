@@ -80,6 +80,7 @@ const FROM_STORE: Record<ErrorCode, S3Code> = {
   file_corrupt: "InternalError",
   internal_error: "InternalError",
   misconfigured: "ServiceUnavailable",
+  rebuild_needed: "ServiceUnavailable",
   master_key_unavailable: "ServiceUnavailable",
   storage_unavailable: "ServiceUnavailable",
   storage_refused: "ServiceUnavailable",

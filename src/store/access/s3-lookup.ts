@@ -1,3 +1,4 @@
+import { NOT_SUSPENDED } from "../journal/suspension.ts";
 import { sql } from "../platform/sql.ts";
 import type { Store } from "../store.ts";
 import { openSecret, SECRET_COLUMNS, type SealedSecret, tokenIdOf } from "./s3-keys.ts";
@@ -16,7 +17,10 @@ export async function findS3Key(store: Store, accessKeyId: string, folder: strin
   if (!id) return undefined;
   const hasFolder = sql`EXISTS (SELECT 1 FROM folders WHERE owner = t.owner AND path = ${folder} AND trash_id IS NULL)`;
   const token = await store.db.first<TokenRow & SealedSecret & { hasFolder: number }>(
-    selectTokens(sql`t.id = ${id} AND t.s3_secret IS NOT NULL`, sql`, ${SECRET_COLUMNS}, ${hasFolder} AS hasFolder`),
+    selectTokens(
+      sql`t.id = ${id} AND t.s3_secret IS NOT NULL AND ${NOT_SUSPENDED}`,
+      sql`, ${SECRET_COLUMNS}, ${hasFolder} AS hasFolder`,
+    ),
   );
   if (!token) return undefined;
   const secret = new TextDecoder().decode(await openSecret(store.keyring, token));

@@ -67,7 +67,9 @@ export async function createToken(store: Store, request: TokenRequest): Promise<
 }
 
 export async function listTokens(store: Store): Promise<TokenInfo[]> {
-  return (await store.db.all<TokenRow>(sql`${selectTokens(sql`TRUE`)} ORDER BY t.rowid`)).map(describeToken);
+  return (await store.db.all<TokenRow>(sql`${selectTokens(sql`TRUE`)} ORDER BY t.created_at, t.rowid`)).map(
+    describeToken,
+  );
 }
 
 /** Read afresh for each request, so that revoking takes effect at once. An expired token is found too. */

@@ -80,6 +80,29 @@ export class Bucket {
     });
   }
 
+  /** False if the key is taken, and then nothing is written. */
+  async create(key: string, bytes: Bytes): Promise<boolean> {
+    return (await this.#call("write", () => this.#r2.put(key, bytes, { onlyIf: { etagDoesNotMatch: "*" } }))) !== null;
+  }
+
+  /** The whole of an object that is known to be small. */
+  read(key: string): Promise<Bytes | undefined> {
+    return this.#call("read", async () => {
+      const object = await this.#r2.get(key);
+      return object ? new Uint8Array(await object.arrayBuffer()) : undefined;
+    });
+  }
+
+  /** In order. R2 may give fewer than `limit` though there are more. */
+  async list(
+    prefix: string,
+    startAfter: string | undefined,
+    limit: number,
+  ): Promise<{ keys: string[]; more: boolean }> {
+    const { objects, truncated } = await this.#call("listing", () => this.#r2.list({ prefix, startAfter, limit }));
+    return { keys: objects.map((object) => object.key), more: truncated };
+  }
+
   async sizeOf(key: string): Promise<number | undefined> {
     return (await this.#call("read", () => this.#r2.head(key)))?.size;
   }

@@ -17,15 +17,34 @@ function worthRetrying(error: unknown): boolean {
   return hasCode(error, "storage_unavailable") && !/overloaded|exceeded/i.test(String(error.cause));
 }
 
+/** Runs statements as one transaction, and gives the rows of each. */
+export type Send = (statements: Sql[]) => Promise<unknown[][]>;
+
 /** Every D1 call. Each is safe to repeat, because a call that failed may have taken effect all the same. */
 export class Database {
   readonly #d1: D1Database;
-  readonly #maxBytes: number | undefined;
-  calls = 0;
+  #used = { calls: 0 };
+  #send: Send;
 
   constructor(d1: D1Database, maxBytes?: number) {
     this.#d1 = d1;
-    this.#maxBytes = maxBytes;
+    this.#send = (statements) =>
+      withinRoom(statements, maxBytes, (all) => {
+        this.#used.calls++;
+        return d1.batch(all.map(({ text, values }) => d1.prepare(text).bind(...values)));
+      }).catch((error) => Promise.reject(explain(error)));
+  }
+
+  get calls(): number {
+    return this.#used.calls;
+  }
+
+  /** The same database with the same count of calls, but each transaction is sent by `rule`, which may add to it. */
+  through(rule: (statements: Sql[], send: Send) => Promise<unknown[][]>): Database {
+    const ruled = new Database(this.#d1);
+    ruled.#used = this.#used;
+    ruled.#send = (statements) => rule(statements, this.#send);
+    return ruled;
   }
 
   async all<Row>(statement: Sql): Promise<Row[]> {
@@ -60,17 +79,6 @@ export class Database {
         if (attempt === 0 && worthRetrying(error)) await backOff(0, 50);
         else return (await this.first<Row>(proof)) ?? Promise.reject(error);
       }
-    }
-  }
-
-  async #send(statements: Sql[]): Promise<unknown[][]> {
-    try {
-      return await withinRoom(statements, this.#maxBytes, (all) => {
-        this.calls++;
-        return this.#d1.batch(all.map(({ text, values }) => this.#d1.prepare(text).bind(...values)));
-      });
-    } catch (error) {
-      throw explain(error);
     }
   }
 }

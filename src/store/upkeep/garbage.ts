@@ -4,6 +4,7 @@
  * refused its deletion.
  */
 import { forgetAttributes } from "../content/attributes.ts";
+import { mayDelete } from "../journal/upkeep.ts";
 import { BucketLocked } from "../platform/faults.ts";
 import { each, sql } from "../platform/sql.ts";
 import { hasCallsToSpare, type Store } from "../store.ts";
@@ -65,6 +66,8 @@ export async function deleteGarbage(
 ): Promise<{ deleted: number; locked: number; more: boolean }> {
   const { keys, more } = await claim(store, rows, refusedBefore);
   if (keys.length === 0) return { deleted: 0, locked: 0, more };
+  const when = await mayDelete(store.journal);
+  if (when !== "now") return { deleted: 0, locked: 0, more: when === "later" };
   const { gone, locked } = await deleteUnlocked(store, keys);
   const among = (some: string[]) => sql`key IN (SELECT value FROM ${each(some)}) AND state = 'claimed'`;
   await store.db.batch([

@@ -70,7 +70,7 @@ function masterKeyUses({ keyring }: Store, uses: Tally["uses"]): MasterKeyUse[] 
   ];
 }
 
-export async function status(store: Store, after: string | undefined): Promise<StatusBatch> {
+export async function status(store: Store, after: string | undefined): Promise<Omit<StatusBatch, "journal">> {
   const tally = decodeCursor(TALLY, after) ?? {
     uid: "",
     key: "",

@@ -7,6 +7,7 @@ import type { SweepBatch } from "../../api/index.ts";
 import { pack } from "../content/pack.ts";
 import { adoptFiles } from "../files/adoption.ts";
 import { expireKept } from "../files/trash.ts";
+import { tendJournal } from "../journal/upkeep.ts";
 import { BucketLocked, DatabaseFull } from "../platform/faults.ts";
 import { inRoomThereIs } from "../platform/room.ts";
 import { sql } from "../platform/sql.ts";
@@ -84,6 +85,9 @@ function reportLock({ locked }: Run): void {
 export async function sweep(store: Store, after: string | undefined): Promise<SweepBatch> {
   // "more" is the cursor of the first release, which a sweep that runs through an upgrade still holds.
   const run = decodeCursor(CURSOR, after === "more" ? undefined : after) ?? { refusedBefore: Date.now(), locked: 0 };
+  if (await tendJournal(store.journal)) {
+    return { expiredUploads: 0, packedObjects: 0, deletedObjects: 0, next: encodeCursor(run) };
+  }
   const batch = await sweepBatch(store, run);
   if (batch.next === null) reportLock(run);
   return batch;
@@ -92,6 +96,7 @@ export async function sweep(store: Store, after: string | undefined): Promise<Sw
 /** What the cron runs: as many batches as one invocation can afford. */
 export async function sweepOnSchedule(store: Store): Promise<void> {
   const run = { refusedBefore: Date.now() - LOCKED_REST_MS, locked: 0 };
+  await tendJournal(store.journal);
   for (let batches = 0; batches < 10 && hasCallsToSpare(store); batches++) {
     if ((await sweepBatch(store, run)).next === null) break;
   }

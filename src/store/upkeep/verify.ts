@@ -30,9 +30,9 @@ function contentsFrom(store: Store, fileId: number, number: number): Promise<Row
 }
 
 /** Checks every tag of plain contents, and that the objects of protected ones are there and of the right size. */
-export async function verify(store: Store, after: string | undefined): Promise<VerifyBatch> {
+export async function verify(store: Store, after: string | undefined): Promise<Omit<VerifyBatch, "journal">> {
   const [firstId, firstPosition, firstNumber = 1] = decodeCursor(CURSOR, after) ?? [0, 0];
-  const batch: VerifyBatch = { checked: 0, bytes: 0, damaged: [], skipped: [], next: null };
+  const batch: Omit<VerifyBatch, "journal"> = { checked: 0, bytes: 0, damaged: [], skipped: [], next: null };
   let readBytes = 0;
 
   for (const content of await contentsFrom(store, firstId, firstNumber)) {

@@ -1,9 +1,10 @@
 // An empty store for each test, and requests to it through the Worker's own `fetch`.
 import { applyD1Migrations, env } from "cloudflare:test";
 import { afterEach, beforeAll, beforeEach, expect, inject, vi } from "vitest";
-import worker from "../../../src/index.ts";
+import { createSeekvault } from "../../../src/index.ts";
+import { emptySnapshot } from "../../../src/store/journal/epochs.ts";
 import { base64, noise } from "./bytes.ts";
-import { breaches, platform } from "./platform.ts";
+import { breaches, isJournalKey, platform } from "./platform.ts";
 
 export const ADMIN_TOKEN = "the-admin-token-of-the-tests";
 export const masterKey = (id, seed = id) => `${id}:${base64(noise(32, seed))}`;
@@ -35,7 +36,7 @@ export const rows = async (text, ...values) =>
       .all()
   ).results;
 
-export async function objectKeys() {
+export async function bucketKeys() {
   const keys = [];
   for (let page = { truncated: true }; page.truncated; ) {
     page = await env.BUCKET.list({ cursor: page.cursor });
@@ -43,6 +44,13 @@ export async function objectKeys() {
   }
   return keys;
 }
+
+/** The objects of files and uploads. */
+export const objectKeys = async () => (await bucketKeys()).filter((key) => !isJournalKey(key));
+
+/** A journal that has begun and has shipped nothing, where there is one. That is quicker than beginning it again. */
+const NEW_JOURNAL = `REPLACE INTO journal (verdict, epoch, epoch_id, schema_size, written, base)
+  SELECT 'sound', 1, hex(randomblob(8)), schema_size, ?1, ?1 FROM journal`;
 
 export async function ok(pending, status = 200) {
   const response = await pending;
@@ -63,6 +71,9 @@ export async function refused(pending, status, code) {
 class Vault {
   #running = [];
   #clockMs = 0;
+  #sleepers = [];
+  #hurrying = 0;
+  #worker = createSeekvault();
 
   /** Empties the store, and puts its settings and the clock back. */
   async reset() {
@@ -70,10 +81,28 @@ class Vault {
     this.vars = { MASTER_KEYS: masterKey("k1"), ADMIN_TOKEN };
     this.logged = [];
     this.#clockMs = 0;
-    await env.DB.batch([...TABLES, "sqlite_sequence"].map((name) => env.DB.prepare(`DELETE FROM ${name}`)));
-    const keys = await objectKeys();
+    await env.DB.batch([
+      ...[...TABLES, "sqlite_sequence", "journal_changes"].map((name) => env.DB.prepare(`DELETE FROM ${name}`)),
+      env.DB.prepare("DELETE FROM journal WHERE epoch = 0 OR verdict = 'rebuilding'"),
+      env.DB.prepare(NEW_JOURNAL).bind(JSON.stringify(emptySnapshot())),
+    ]);
+    const keys = await bucketKeys();
     while (keys.length > 0) await env.BUCKET.delete(keys.splice(0, 1000));
+    this.#worker = createSeekvault();
   }
+
+  /** Goes on in another isolate, by default a new one. Gives the one that it leaves. */
+  useIsolate(isolate = createSeekvault()) {
+    const left = this.#worker;
+    this.#worker = isolate;
+    return left;
+  }
+
+  /** Stands in for the wait before shipping, which lasts until `idle` is called. */
+  sleep = async (ms) => {
+    if (this.#hurrying === 0) await new Promise((resolve) => this.#sleepers.push(resolve));
+    this.#clockMs += ms;
+  };
 
   /** Moves the clock on. */
   wait(ms) {
@@ -84,11 +113,15 @@ class Vault {
 
   /** Waits for what requests left running after their responses. */
   async idle() {
+    this.#hurrying++;
+    for (const wake of this.#sleepers.splice(0)) wake();
     while (this.#running.length > 0) await Promise.allSettled(this.#running.splice(0));
+    this.#hurrying--;
   }
 
   #invoke(handler, subject, intercept) {
-    const batched = !this.vars.MAX_DATABASE_CALLS && (handler === worker.scheduled || subject.url.includes("/admin/"));
+    const batched =
+      !this.vars.MAX_DATABASE_CALLS && (handler === this.#worker.scheduled || subject.url.includes("/admin/"));
     const { calls, ...bindings } = platform(intercept, { batched });
     const lifetime = { waitUntil: (work) => this.#running.push(work) };
     return { calls, result: handler(subject, { ...bindings, ...this.vars }, lifetime) };
@@ -114,12 +147,12 @@ class Vault {
       body: typeof sent === "string" ? Buffer.from(sent) : sent,
       headers: Object.entries(all).filter(([, value]) => value !== undefined),
     });
-    const { calls, result } = this.#invoke(worker.fetch, request, intercept);
+    const { calls, result } = this.#invoke(this.#worker.routes.fetch, request, intercept);
     return Object.assign(await result, { calls });
   }
 
   async cron(intercept) {
-    const { calls, result } = this.#invoke(worker.scheduled, {}, intercept);
+    const { calls, result } = this.#invoke(this.#worker.scheduled, {}, intercept);
     await result;
     return calls;
   }
@@ -225,6 +258,7 @@ export function useVault() {
   beforeEach(async () => {
     await vault.reset();
     vi.spyOn(Date, "now").mockImplementation(vault.now);
+    vi.spyOn(scheduler, "wait").mockImplementation(vault.sleep);
     for (const level of ["warn", "error"])
       vi.spyOn(console, level).mockImplementation((line) => vault.logged.push(line));
   });
