@@ -15,9 +15,9 @@ export function scratchFolder() {
 }
 
 /** Runs `seekvault serve` in a process group of its own. Pass an earlier one's `data` and `port` to restart it. */
-export async function startServer({ data = scratchFolder(), port = 0, fromNothing = false } = {}) {
+export async function startServer({ data = scratchFolder(), port = 0, fromNothing = false, bin = BIN } = {}) {
   if (!fromNothing) copyMigratedDatabase(data);
-  const child = spawn(process.execPath, [BIN, "serve", "--json", "--port", String(port), "--data", data], {
+  const child = spawn(process.execPath, [bin, "serve", "--json", "--port", String(port), "--data", data], {
     detached: true,
     stdio: ["ignore", "pipe", "pipe", "ipc"],
   });
