@@ -13,6 +13,7 @@ export interface SeekvaultBindings {
   LOCAL_OPEN?: string | boolean;
   CORS_ORIGINS?: string;
   MAX_FILE_BYTES?: string | number;
+  LINK_CACHE_SECONDS?: string | number;
   KEEP_DAYS?: string | number;
   SWEEP_GRACE_SECONDS?: string | number;
   MAX_DATABASE_BYTES?: string | number;
@@ -27,6 +28,7 @@ export interface Settings {
   localOpen: boolean;
   corsOrigins: string[];
   maxFileBytes: number;
+  linkCacheSeconds: number;
   keepDays: number;
   graceSeconds: number;
   maxDatabaseBytes: number | undefined;
@@ -103,6 +105,7 @@ export async function readSettings(bindings: SeekvaultBindings): Promise<Setting
     localOpen: String(bindings.LOCAL_OPEN) === "true",
     corsOrigins: (bindings.CORS_ORIGINS?.match(/[^\s,]+/g) ?? []).map(originOf),
     maxFileBytes: wholeNumber("MAX_FILE_BYTES", bindings.MAX_FILE_BYTES, 1024 ** 4),
+    linkCacheSeconds: wholeNumber("LINK_CACHE_SECONDS", bindings.LINK_CACHE_SECONDS, 0),
     keepDays: wholeNumber("KEEP_DAYS", bindings.KEEP_DAYS, 30),
     graceSeconds: wholeNumber("SWEEP_GRACE_SECONDS", bindings.SWEEP_GRACE_SECONDS, 24 * 3600),
     maxDatabaseBytes: wholeNumber("MAX_DATABASE_BYTES", bindings.MAX_DATABASE_BYTES, 0) || undefined,

@@ -1,9 +1,11 @@
 import { type Context, Hono } from "hono";
 import type { Settings } from "../settings.ts";
+import { CredentialChanged } from "../store/access/credentials.ts";
 import { VaultError } from "../store/errors.ts";
 import { shipAfterResponse } from "../store/journal/journal.ts";
 import type { Store } from "../store/store.ts";
 import { admit, challengesFor } from "./auth.ts";
+import { holdBody } from "./body.ts";
 import type { Front } from "./front.ts";
 import { queryOf, readJson, validate } from "./input.ts";
 import { linger } from "./linger.ts";
@@ -77,9 +79,20 @@ async function answer(c: Context, front: Omit<Front, "claims">, open: Open): Pro
   let corsOrigins: string[] = [];
   let response: Response;
   try {
-    const { settings, store } = await open(c);
-    corsOrigins = settings.corsOrigins;
-    response = await front.answer(c, settings, store).finally(() => shipAfterResponse(store.journal));
+    const attempt = async () => {
+      const { settings, store } = await open(c);
+      corsOrigins = settings.corsOrigins;
+      const confirm = () => store.credentials.confirm();
+      holdBody(request, confirm);
+      return front
+        .answer(c, settings, store)
+        .finally(confirm)
+        .finally(() => shipAfterResponse(store.journal));
+    };
+    // The isolate has then forgotten the credential, so the second attempt starts from the database.
+    response = await attempt().catch((error) =>
+      error instanceof CredentialChanged ? attempt() : Promise.reject(error),
+    );
   } catch (error) {
     logFailure({ method: request.method, route: front.name }, error);
     response = await front.failure(c, error);

@@ -8,9 +8,11 @@ import type { Settings } from "../settings.ts";
 import { findGrant } from "../store/access/link-tickets.ts";
 import { findToken, scopesOf, type TokenRow } from "../store/access/tokens.ts";
 import { hashSecret } from "../store/encoding.ts";
-import { VaultError } from "../store/errors.ts";
+import { unlessRefused, VaultError } from "../store/errors.ts";
+import type { Reading } from "../store/files/layouts.ts";
 import { folderGone, hasScope, lacksScope } from "../store/files/reach.ts";
 import { ADMIN_OWNER, type Store } from "../store/store.ts";
+import { readingOf } from "./download/download.ts";
 import { queryOf, validate } from "./input.ts";
 import type { Caller, Route } from "./route.ts";
 import { madeByPage, siteOf } from "./sites.ts";
@@ -61,28 +63,40 @@ export function callerOf(token: TokenRow, settings: Settings): Caller {
   return { ...NOBODY, id, owner, scopes: scopesOf(token), maxFileSize, folder, expiresAt };
 }
 
-async function callerWithToken(token: string, settings: Settings, store: Store): Promise<Caller> {
+async function callerWithToken(token: string, settings: Settings, store: Store, reading?: Reading): Promise<Caller> {
   const [given, wanted] = [hashSecret(token), hashSecret(settings.adminToken)];
   if (timingSafeEqual(Buffer.from(given), Buffer.from(wanted))) return admin(settings, false);
-  const found = await findToken(store, token);
+  const found = await findToken(store, token, reading);
   if (!found) throw unauthorized("The token is wrong or was revoked");
   return callerOf(found, settings);
 }
 
-async function callerWithTicket(c: Context, settings: Settings, store: Store): Promise<Caller | undefined> {
+async function callerWithTicket(
+  c: Context,
+  settings: Settings,
+  store: Store,
+  reading?: Reading,
+): Promise<Caller | undefined> {
   const secret = getCookie(c, TICKET_COOKIE);
-  const grant = secret ? await findGrant(store, secret, settings.adminToken) : undefined;
+  const grant = secret ? await findGrant(store, secret, settings.adminToken, reading) : undefined;
   return grant && String(grant.fileId) === c.req.param("fileId") ? { ...NOBODY, scopes: ["read"], grant } : undefined;
 }
 
 /** Who sent a request, by its token, or by a ticket where one will do. */
-export async function identify(c: Context, settings: Settings, store: Store, takesTicket = false): Promise<Caller> {
+export async function identify(
+  c: Context,
+  settings: Settings,
+  store: Store,
+  { takesTicket, reads }: Pick<Route, "takesTicket" | "reads"> = {},
+): Promise<Caller> {
   const request = c.req.raw;
+  const reading = reads && unlessRefused(() => readingOf(request, reads(c)));
   const authorization = request.headers.get("Authorization");
-  if (authorization !== null) return callerWithToken(tokenIn(authorization, request, settings), settings, store);
+  if (authorization !== null)
+    return callerWithToken(tokenIn(authorization, request, settings), settings, store, reading);
 
   if (siteOf(request, settings.corsOrigins) === "own") {
-    const ticketHolder = takesTicket && (await callerWithTicket(c, settings, store));
+    const ticketHolder = takesTicket && (await callerWithTicket(c, settings, store, reading));
     if (ticketHolder) return ticketHolder;
     // The Host check stops a site that has pointed its own name at this machine.
     const { host } = new URL(request.url);
@@ -107,7 +121,7 @@ export async function admit(
   store: Store,
 ): Promise<{ caller: Caller; store: Store }> {
   const { access } = route;
-  const caller = access === "public" ? NOBODY : await identify(c, settings, store, route.takesTicket);
+  const caller = access === "public" ? NOBODY : await identify(c, settings, store, route);
   if (access === "admin" && !caller.admin) throw new VaultError("forbidden", "Only ADMIN_TOKEN may do this");
   if (access !== "public" && access !== "token" && access !== "admin" && !hasScope(caller.scopes, access)) {
     throw lacksScope(access);

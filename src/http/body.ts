@@ -14,6 +14,7 @@ const TURNS = { shortBytes: 128 * 1024, longBytes: 512 * 1024 };
 /** The runtime itself reads and drops this much of a body that nobody wanted. */
 const DISCARDED_BYTES = 32 * 1024;
 
+const gates = new WeakMap<Request, () => Promise<void>>();
 const readToEnd = new WeakSet<Request>();
 
 const DIGEST_BYTES = { sha1: 20, sha256: 32, sha512: 64 };
@@ -75,6 +76,7 @@ async function* chunksOf(
   declaredBytes: number | undefined,
   digests: Digest[],
 ): AsyncGenerator<Bytes> {
+  await gates.get(request)?.();
   const hashes = digests.map((digest) => ({ ...digest, hash: createHash(digest.algorithm) }));
   const read = request.body && readerOf(request.body);
   const pace = new Pace(TURNS);
@@ -107,6 +109,11 @@ async function* chunksOf(
 function declaredBytesOf({ headers }: Request): number | undefined {
   const length = headers.has("Transfer-Encoding") ? null : headers.get("Content-Length");
   return length !== null && /^\d+$/.test(length) ? Number(length) : undefined;
+}
+
+/** Nothing of the body is read before `gate` has passed, so until then the request can still be begun again. */
+export function holdBody(request: Request, gate: () => Promise<void>): void {
+  gates.set(request, gate);
 }
 
 /** Whether the client may still be sending. */

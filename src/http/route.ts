@@ -4,6 +4,7 @@ import type { Identity, Scope } from "../api/index.ts";
 import type { Settings } from "../settings.ts";
 import type { Grant } from "../store/access/link-tickets.ts";
 import { noSuchFile } from "../store/files/files.ts";
+import type { Address } from "../store/files/layouts.ts";
 import type { Store } from "../store/store.ts";
 
 import type { Operation } from "./operation.ts";
@@ -44,6 +45,8 @@ export interface Route<Query = unknown, Json = unknown, Result = unknown> extend
   access: "public" | "token" | Scope | "admin";
   /** A browser's ticket for the file in the path will do in place of a token. */
   takesTicket?: boolean;
+  /** The file that it sends, if it sends one. It is then looked for in the same query as the token. */
+  reads?(c: Context): Address;
   /** Speaks tus, which asks for its version on every request and response. */
   tus?: boolean;
   query?: z.ZodType<Query>;

@@ -69,7 +69,7 @@ async function create(request: Request, store: Store): Promise<Upload> {
   const upload = await createUpload(store, { ...about, length }, secret);
   if (!tus.hasTusBody(request) || length === 0) return upload;
   try {
-    return await writeToUpload(store, upload, body, { offset: 0, allOrNothing: body.checked, secret });
+    return await writeToUpload(store, upload.id, body, { offset: 0, allOrNothing: body.checked, secret });
   } catch (error) {
     // The client never learns this upload's URL, so nobody could go on with it.
     await terminateUpload(store, upload.id).catch(() => {});
@@ -155,10 +155,9 @@ export const uploadRoutes: Route[] = [
       if (offset === undefined) throw new VaultError("invalid_request", "Upload-Offset is missing; HEAD gives it");
       const body = bodyOf(request, tus.checksumOf(request));
       const length = tus.countIn(request, "Upload-Length");
-      const write = { offset, length, allOrNothing: body.checked, secret: secretOf(request) };
-      const upload = await findUpload(store, uploadIdOf(c));
-      tus.noteExpiry(request, upload);
-      return noContent(tus.progressOf(await writeToUpload(store, upload, body, write)));
+      const onFound = (upload: Upload) => tus.noteExpiry(request, upload);
+      const write = { offset, length, allOrNothing: body.checked, secret: secretOf(request), onFound };
+      return noContent(tus.progressOf(await writeToUpload(store, uploadIdOf(c), body, write)));
     },
   }),
   route({

@@ -46,3 +46,12 @@ export function offsetMismatch(offset: number, size: number): VaultError {
     size,
   });
 }
+
+/** For a guess made early from input that is checked later, where its fault is named. */
+export function unlessRefused<Result>(guess: () => Result): Result | undefined {
+  try {
+    return guess();
+  } catch (error) {
+    return void unlessVaultError(error);
+  }
+}

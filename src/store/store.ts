@@ -1,9 +1,13 @@
 import type { Scope } from "../api/index.ts";
+import type { Credentials } from "./access/credentials.ts";
 import type { ExtentCipher } from "./content/ciphers.ts";
 import type { Keyring } from "./content/keyring.ts";
+import type { Layout } from "./files/layouts.ts";
 import type { Journal } from "./journal/state.ts";
 import type { Bucket } from "./platform/bucket.ts";
+import type { BlockCache } from "./platform/cache.ts";
 import type { Database } from "./platform/database.ts";
+import type { Remembered } from "./platform/remembered.ts";
 import { type Sql, sql } from "./platform/sql.ts";
 
 export const ADMIN_OWNER = "admin";
@@ -24,6 +28,11 @@ export interface Store {
   actor: { id: string; scopes: readonly Scope[]; isLink?: boolean };
   /** The WebDAV locks that the request has named. */
   lockTokens: readonly string[];
+  credentials: Credentials;
+  /** The isolate keeps these between requests. */
+  layouts: Remembered<Layout>;
+  /** Set for a link whose check may be trusted for a while. */
+  caching?: { trustMs: number; blocks: BlockCache };
   maxFileBytes: number;
   /** How long versions and the trash are kept. */
   keepMs: number;

@@ -36,9 +36,12 @@ test("the tests' own platform notices a broken limit", async () => {
 test("no request scans a table to serve one file or one page", async () => {
   const numbers = "WITH RECURSIVE n(i) AS (SELECT 1 UNION ALL SELECT i + 1 FROM n WHERE i < 3000)";
   await crowd(3000, "bob");
-  await rows(`${numbers} INSERT INTO tokens SELECT i, i, '', '', 'read', NULL, 0, NULL FROM n`);
-  await rows(`${numbers} INSERT INTO links SELECT i, i, i, iif(i % 2, NULL, i), NULL, 0, 9e15 FROM n`);
-  await rows(`${numbers} INSERT INTO uploads SELECT i, i, '', '', '', 1, NULL, NULL, NULL, 1, 9e15 FROM n`);
+  await rows(`${numbers} INSERT INTO tokens (id, hash, name, owner, scopes, max_file_size, created_at, expires_at)
+    SELECT i, i, '', '', 'read', NULL, 0, NULL FROM n`);
+  await rows(`${numbers} INSERT INTO links (id, hash, file_id, issuer, wrapped_key, created_at, expires_at)
+    SELECT i, i, i, iif(i % 2, NULL, i), NULL, 0, 9e15 FROM n`);
+  await rows(`${numbers} INSERT INTO uploads (id, content, owner, name, type, length, file_id, expires_at)
+    SELECT i, i, '', '', '', 1, 1, 9e15 FROM n`);
 
   const heaviest = { rows: 0 };
   async function intercept(call, run) {
@@ -161,8 +164,9 @@ describe("the budget for gathering", () => {
     const held = [];
     async function sendUntilRefused() {
       const waiting = Promise.withResolvers();
-      // The write waits at its first call with its piece in memory, and then fails.
-      function intercept() {
+      // The write waits at its first object with its piece in memory, and then fails.
+      function intercept(call, run) {
+        if (!call.statements?.some(({ text }) => text.startsWith("INSERT OR IGNORE INTO objects"))) return run();
         waiting.resolve();
         return gate.promise.then(() => Promise.reject(new Error("D1 DB is overloaded.")));
       }

@@ -93,6 +93,7 @@ export const fileRoutes = [
     path: FILE,
     access: "read",
     takesTicket: true,
+    reads: (c) => ({ id: fileIdOf(c) }),
     query: z.object({
       inline: INLINE,
       version: unlessEmpty(wholeNumber(1)).describe("Send this earlier version. A ticket cannot ask for one."),

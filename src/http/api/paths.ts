@@ -49,6 +49,7 @@ export const pathRoutes = [
     method: "GET",
     path: `${PATH}/*`,
     access: "read",
+    reads: (c) => ({ path: pathAfter(c, PATH) }),
     query: z.object({
       metadata: flag("Answer with the file's metadata, not its content."),
       inline: INLINE,

@@ -3,7 +3,8 @@ import { ContentReader } from "../../store/content/reader.ts";
 import type { Credential } from "../../store/content/unlock.ts";
 import { randomHex } from "../../store/encoding.ts";
 import { type Validators, validatorsOf } from "../../store/files/conditions.ts";
-import { type Address, type OpenFile, openFile } from "../../store/files/opening.ts";
+import type { Address, Reading } from "../../store/files/layouts.ts";
+import { type OpenFile, openFile } from "../../store/files/opening.ts";
 import type { Store } from "../../store/store.ts";
 import { startBody, UNCOMPRESSED } from "../streaming.ts";
 import { mendingCharset } from "./charset.ts";
@@ -44,6 +45,11 @@ const rangeHeaderOf = (request: Request) => (request.method === "HEAD" ? null : 
 export const rangeToOpen = (request: Request) =>
   request.method === "HEAD" ? NO_RANGE : likelyRange(rangeHeaderOf(request));
 
+/** What a request will read if it is a download of this address, so that its credential's query can look ahead. */
+export function readingOf(request: Request, address: Address): Reading | undefined {
+  return request.method === "GET" ? { address, range: rangeToOpen(request) } : undefined;
+}
+
 /** Answers a GET or HEAD of a file's content. */
 export async function download(
   request: Request,
@@ -66,7 +72,7 @@ export interface Serving {
 export async function serve(
   request: Request,
   store: Store,
-  { file, keys, extents }: OpenFile,
+  { file, keys, extents, reads }: OpenFile,
   { presentation, validators = validatorsOf(file) }: Serving,
 ): Promise<Response> {
   const [head, rangeHeader, fileId] = [request.method === "HEAD", rangeHeaderOf(request), file.id];
@@ -89,7 +95,7 @@ export async function serve(
   headers.set("Content-Length", String(sizeBytes));
   if (head) return new Response(null, { headers });
 
-  const content = render(layout, new ContentReader(store, keys, extents));
+  const content = render(layout, new ContentReader(store, keys, extents, reads));
   const body = await startBody(ranges ? content : mendingCharset(content, headers), sizeBytes, { fileId });
   return new Response(body, { status: ranges ? 206 : 200, headers });
 }

@@ -1,7 +1,7 @@
 /** Letting a request in by the link in its path, and telling it no more than that link shows. */
 import { Buffer } from "node:buffer";
 import type { ErrorCode } from "../../api/index.ts";
-import { type OpenLink, resolveLink, storeThrough } from "../../store/access/link-access.ts";
+import { type LinkReading, type OpenLink, resolveLink, storeThrough } from "../../store/access/link-access.ts";
 import { linkEnded } from "../../store/access/link-allowance.ts";
 import { requirePassword } from "../../store/access/link-password.ts";
 import { VaultError } from "../../store/errors.ts";
@@ -24,7 +24,8 @@ export function passwordIn({ headers }: Request): string | undefined {
   return pair.slice(pair.indexOf(":") + 1) || undefined;
 }
 
-export const linkIn = ({ c, store }: Pick<Call, "c" | "store">) => resolveLink(store, c.req.param("secret") ?? "");
+export const linkIn = ({ c, store }: Pick<Call, "c" | "store">, reading?: LinkReading) =>
+  resolveLink(store, c.req.param("secret") ?? "", reading);
 
 export async function liveLinkIn(call: Pick<Call, "c" | "store">): Promise<OpenLink> {
   const link = await linkIn(call);

@@ -1,12 +1,15 @@
 /** A link's own address, and those below it. */
+
 import type { Context } from "hono";
 import { SharedFolderPage } from "../../api/links.ts";
 import { beginVisit } from "../../store/access/link-access.ts";
 import { linkEnded } from "../../store/access/link-allowance.ts";
-import { VaultError } from "../../store/errors.ts";
+import { unlessRefused, VaultError } from "../../store/errors.ts";
+import { cachingFor } from "../../store/files/layouts.ts";
 import { isFolderPath } from "../../store/files/paths.ts";
-import { addressOf } from "../address.ts";
+import { addressOf, originOf } from "../address.ts";
 import { DOWNLOAD_ANSWERS, DOWNLOAD_HEADERS } from "../download/description.ts";
+import { rangeToOpen } from "../download/download.ts";
 import { linkPath } from "../link-address.ts";
 import { always, HTML_ANSWER, header, json } from "../operation.ts";
 import { decodePath } from "../placing.ts";
@@ -26,7 +29,9 @@ export function restOf(c: Context): string | undefined {
 async function follow(call: Call<ContentQuery>): Promise<Response> {
   const { c, query } = call;
   const request = c.req.raw;
-  const [link, rest] = [await linkIn(call), restOf(c)];
+  const [rest, trustMs] = [restOf(c), call.settings.linkCacheSeconds * 1000];
+  const guess = unlessRefused(() => decodePath(rest ?? "")) ?? "";
+  const link = await linkIn(call, { path: guess, range: rangeToOpen(request), trustMs });
   const browsing = wantsPage(request) && !query.zip;
   if (!link || link.usesLeft === 0) {
     if (rest === undefined || (rest === "" && browsing)) return recipientPage(c, 404);
@@ -39,7 +44,7 @@ async function follow(call: Call<ContentQuery>): Promise<Response> {
   if (browsing && link.kind !== "file" && isFolderPath(path)) return recipientPage(c, 200, path);
   if (wantsPage(request) && link.password && !passwordIn(request)) return recipientPage(c, 401, path);
 
-  const store = await admit(call, link, "read");
+  const store = cachingFor(await admit(call, link, "read"), trustMs, originOf(c));
   const wanted = { link, path, query };
   if (link.usesLeft === null) {
     const response = await reworded(link, () => contentAt(request, store, wanted));

@@ -1,4 +1,5 @@
 /** S3 at the store's own address. A request is S3's by its signature, so no path is set aside for it. */
+
 import type { Context } from "hono";
 import { basePath } from "hono/route";
 import type { Settings } from "../../settings.ts";
@@ -11,6 +12,7 @@ import { bucketExists } from "../../store/files/s3-folders.ts";
 import type { Store } from "../../store/store.ts";
 import { originOf } from "../address.ts";
 import { callerOf, storeFor } from "../auth.ts";
+import { readingOf } from "../download/download.ts";
 import type { Front } from "../front.ts";
 import { noContent } from "../route.ts";
 import { isPreflight } from "../sites.ts";
@@ -24,9 +26,14 @@ import { claimOf, isSigned } from "./signature/claim.ts";
 import { verify } from "./signature/verify.ts";
 
 /** Checks the signature, and narrows the store to what its key may see. */
-async function admit(request: S3Request, bucket: string, settings: Settings, whole: Store) {
+async function admit(request: S3Request, address: ReturnType<typeof addressOf>, settings: Settings, whole: Store) {
   const claim = claimOf(request);
-  const found = await findS3Key(whole, claim.accessKeyId, `${bucket}/`);
+  const found = await findS3Key(
+    whole,
+    claim.accessKeyId,
+    `${address.bucket}/`,
+    readingOf(request.raw, { path: pathOf(address) }),
+  );
   if (!found) throw new S3Error("InvalidAccessKeyId", "There is no such access key: it may have been revoked");
   const envelope = verify(request, claim, found.secret);
   try {
@@ -43,7 +50,7 @@ async function answer(c: Context, settings: Settings, whole: Store): Promise<Res
   const request = new S3Request(c.req.raw, place);
   const address = addressOf(request.ownPath);
   const { bucket } = address;
-  const { hasFolder, ...admitted } = await admit(request, bucket, settings, whole);
+  const { hasFolder, ...admitted } = await admit(request, address, settings, whole);
   const { store } = admitted;
 
   const operation = pickOperation(OPERATIONS, request, address);

@@ -1,4 +1,5 @@
 /** WebDAV, classes 1 and 2 of RFC 4918, over the caller's tree. */
+
 import type { Context } from "hono";
 import type { Scope } from "../../api/index.ts";
 import { VaultError } from "../../store/errors.ts";
@@ -6,6 +7,7 @@ import { requireScope } from "../../store/files/reach.ts";
 import { addressOf, rootOf } from "../address.ts";
 import { identify, storeFor } from "../auth.ts";
 import type { Front } from "../front.ts";
+import { pathAfter } from "../placing.ts";
 import { isPreflight } from "../sites.ts";
 import { callOf, type DavCall } from "./call.ts";
 import { get, put } from "./content.ts";
@@ -49,7 +51,10 @@ export const webdavFront: Front = {
       return new Response(null, { headers: { DAV: "1, 2", "MS-Author-Via": "DAV", Allow: ALLOW } });
     const [scope, handle] = METHODS.get(method) ?? [];
     if (!scope || !handle) throw new VaultError("method_not_allowed", `WebDAV takes ${ALLOW}`);
-    const store = storeFor(await identify(c, settings, whole), whole);
+    const store = storeFor(
+      await identify(c, settings, whole, { reads: () => ({ path: pathAfter(c, "/dav") }) }),
+      whole,
+    );
     requireScope(store, scope);
     return handle(await callOf(c, store));
   },

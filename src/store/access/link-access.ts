@@ -3,11 +3,13 @@
  * and no count, so that a player can seek and a download can resume. It is a row that names its link, and is looked up
  * together with that, so it ends with it.
  */
+
 import type { LinkKind } from "../../api/index.ts";
-import type { Bytes } from "../../crypto/bytes.ts";
+import type { ByteRange, Bytes } from "../../crypto/bytes.ts";
 import { hashSecret } from "../encoding.ts";
+import { layoutAlong } from "../files/layouts.ts";
 import { takingRoom } from "../platform/room.ts";
-import { sql } from "../platform/sql.ts";
+import { type Sql, sql } from "../platform/sql.ts";
 import type { Store } from "../store.ts";
 import { linkEnded, stillUsable } from "./link-allowance.ts";
 import { LINK_KIND } from "./link-listing.ts";
@@ -38,10 +40,25 @@ export interface OpenLink {
 type Row = Pick<OpenLink, "id" | "kind" | "owner" | "fileId" | "expiresAt" | "usesLeft" | "roomBytes"> &
   Record<"folderId" | "folderPath" | "kdf" | "passwordCheck" | "wrappedKey", string | null> & { isVisit: number };
 
+/** What the holder of a link is about to read, and for how long an earlier check of the link will do for that. */
+export interface LinkReading {
+  /** Below the link's folder, if it has one. */
+  path: string;
+  range: ByteRange;
+  trustMs: number;
+}
+
+function layoutForLink(store: Store, link: Sql, { path, range }: LinkReading) {
+  const opens = sql`f.id = coalesce((SELECT id FROM files WHERE owner = credential.owner AND trash_id IS NULL
+    AND path = credential.folderPath || ${path}), credential.fileId)`;
+  const addressOf = ({ folderPath, fileId }: Row) =>
+    folderPath === null ? { id: fileId } : { path: folderPath + path };
+  return layoutAlong(store, link, opens, range, addressOf);
+}
+
 /** In one query. A link that is used up is found too: an upload through it may still ask how it ended. */
-export async function resolveLink(store: Store, secret: string): Promise<OpenLink | undefined> {
-  const row = await store.db.first<Row>(
-    sql`SELECT l.id, ${LINK_KIND} AS kind, given.issuer IS NOT NULL AS isVisit, coalesce(f.owner, d.owner) AS owner,
+export async function resolveLink(store: Store, secret: string, reading?: LinkReading): Promise<OpenLink | undefined> {
+  const select = sql`SELECT l.id, ${LINK_KIND} AS kind, given.issuer IS NOT NULL AS isVisit, coalesce(f.owner, d.owner) AS owner,
         l.file_id AS fileId, d.id AS folderId, d.path AS folderPath, given.expires_at AS expiresAt,
         given.password_kdf AS kdf, given.password_check AS passwordCheck, given.max_uses - given.uses AS usesLeft,
         min(l.max_file_size, coalesce(max(0, l.max_bytes - l.received_bytes), l.max_file_size)) AS roomBytes,
@@ -49,8 +66,14 @@ export async function resolveLink(store: Store, secret: string): Promise<OpenLin
       FROM links given CROSS JOIN links l ON l.id = coalesce(given.issuer, given.id)
         LEFT JOIN files f ON f.id = l.file_id AND f.trash_id IS NULL
         LEFT JOIN folders d ON d.id = l.folder_id AND d.trash_id IS NULL
-      WHERE given.hash IN (${hashSecret(secret)}, ${restrictedHash(secret)}) AND coalesce(f.id, d.id) IS NOT NULL`,
-  );
+      WHERE given.hash IN (${hashSecret(secret)}, ${restrictedHash(secret)}) AND coalesce(f.id, d.id) IS NOT NULL`;
+  const along = reading && layoutForLink(store, select, reading);
+  const row = await store.credentials.lookUp({
+    key: `link ${hashSecret(secret)}`,
+    select,
+    along,
+    trustMs: reading?.trustMs,
+  });
   if (!row || row.expiresAt <= Date.now()) return undefined;
   const { isVisit, folderId, folderPath, kdf, passwordCheck, wrappedKey, ...link } = row;
   return {

@@ -2,11 +2,13 @@
  * A ticket is a link that a token issues to its own browser, for one file or one zip, and that ends with the token. It
  * opens only when its `binding` is given again.
  */
+
 import type { Bytes } from "../../crypto/bytes.ts";
 import type { Secret } from "../content/protection.ts";
 import { unlock } from "../content/unlock.ts";
 import { hashSecret } from "../encoding.ts";
 import { findFile } from "../files/files.ts";
+import { layoutAlong, type Reading } from "../files/layouts.ts";
 import { ownerOf } from "../files/reach.ts";
 import type { ZipSelection } from "../files/zip-plan.ts";
 import { replanned } from "../platform/commit.ts";
@@ -48,15 +50,25 @@ export function createTicket(
   });
 }
 
-export async function findGrant(store: Store, secret: string, binding: string): Promise<Grant | undefined> {
+export async function findGrant(
+  store: Store,
+  secret: string,
+  binding: string,
+  reading?: Reading,
+): Promise<Grant | undefined> {
   // The ticket of a folder's token ends when its file leaves that folder.
   const issuerReaches = sql`SELECT 1 FROM tokens t WHERE t.id = issuer AND (t.folder_id IS NULL OR EXISTS (
     SELECT 1 FROM folders home CROSS JOIN files f ON f.id = file_id
     WHERE home.id = t.folder_id AND home.trash_id IS NULL AND substr(f.path, 1, length(home.path)) = home.path))`;
-  const row = await store.db.first<{ fileId: number; wrappedKey: string | null }>(
-    sql`SELECT file_id AS fileId, wrapped_key AS wrappedKey FROM links WHERE hash = ${hashSecret(secret + binding)}
-      AND expires_at > ${Date.now()} AND (issuer = 'admin' OR EXISTS (${issuerReaches}))`,
-  );
+  const key = hashSecret(secret + binding);
+  // Whoever holds a ticket acts under no id.
+  const select = sql`SELECT '' AS id, file_id AS fileId, wrapped_key AS wrappedKey FROM links WHERE hash = ${key}
+    AND expires_at > ${Date.now()} AND (issuer = 'admin' OR EXISTS (${issuerReaches}))`;
+  type Row = { id: string; fileId: number; wrappedKey: string | null };
+  const along =
+    reading &&
+    layoutAlong<Row>(store, select, sql`f.id = credential.fileId`, reading.range, (row) => ({ id: row.fileId }));
+  const row = await store.credentials.lookUp<Row>({ key: `ticket ${key}`, select, along });
   return row && { fileId: row.fileId, protectionKey: await protectionKeyIn(row, secret) };
 }
 

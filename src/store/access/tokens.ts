@@ -2,6 +2,7 @@ import type { NewToken, Scope, TokenInfo, TokenRequest } from "../../api/index.t
 import { hashSecret, randomHex } from "../encoding.ts";
 import { VaultError } from "../errors.ts";
 import { makeFolder } from "../files/folders.ts";
+import { layoutForToken, type Reading } from "../files/layouts.ts";
 import { asFolder } from "../files/paths.ts";
 import { type Sql, sql } from "../platform/sql.ts";
 import type { Store } from "../store.ts";
@@ -72,10 +73,16 @@ export async function listTokens(store: Store): Promise<TokenInfo[]> {
   );
 }
 
-/** Read afresh for each request, so that revoking takes effect at once. An expired token is found too. */
-export async function findToken(store: Store, token: string): Promise<TokenRow | undefined> {
+/** An expired token is found too. */
+export async function findToken(store: Store, token: string, reading?: Reading): Promise<TokenRow | undefined> {
   if (!TOKEN_FORM.test(token)) return undefined;
-  return store.db.first<TokenRow>(selectTokens(sql`t.hash IN (${hashOf(token, false)}, ${hashOf(token, true)})`));
+  const key = hashOf(token, false);
+  const select = selectTokens(sql`t.hash IN (${key}, ${hashOf(token, true)})`);
+  return store.credentials.lookUp<TokenRow>({
+    key: `token ${key}`,
+    select,
+    along: layoutForToken(store, select, reading),
+  });
 }
 
 /** Ends a token and its tickets. Links that it shared go on until they expire or are revoked. */

@@ -6,7 +6,7 @@ const MIB = 1024 * 1024;
 const BUDGET_BYTES = 48 * MIB;
 /** Pieces aim to stay within this together, which leaves the rest for bursts of newcomers. */
 const SHARED_BYTES = BUDGET_BYTES / 2;
-const LARGEST_PIECE_BYTES = 8 * MIB;
+export const LARGEST_PIECE_BYTES = 8 * MIB;
 const SMALLEST_PIECE_BYTES = MIB / 4;
 /** The runtime can end a request without running its `finally`. A lease idle this long is taken to be such a one's. */
 const LOST_AFTER_MS = 10 * 60_000;
@@ -28,6 +28,11 @@ export class Lease {
     const lease = new Lease();
     leases.add(lease);
     return lease;
+  }
+
+  /** Whether these are all the pieces there are, and another of full size would fit beside them. */
+  static roomBeside(pieces: number): boolean {
+    return leases.size <= pieces && leasedBytes + LARGEST_PIECE_BYTES <= SHARED_BYTES;
   }
 
   add(bytes: number): void {

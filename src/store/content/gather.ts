@@ -36,7 +36,8 @@ async function stalls(arrival: Promise<unknown>, piece: Piece): Promise<boolean>
 
 /**
  * Cuts a body into pieces held in memory, and hands them to `write` in order. One piece is written while the next is
- * gathered. With `keepPartial`, what arrived of a body that is cut off is written before that error is thrown.
+ * gathered, or two where nothing else in the isolate needs the memory.
+ * With `keepPartial`, what arrived of a body that is cut off is written before that error is thrown.
  */
 export async function gather(
   incoming: Incoming,
@@ -44,23 +45,28 @@ export async function gather(
   keepPartial: boolean,
 ): Promise<void> {
   let piece: Piece | undefined;
-  let writing: Promise<void> = Promise.resolve();
+  const writing: Promise<void>[] = [];
+  const written = async () => {
+    while (writing.length > 0) await writing.shift();
+  };
 
   async function cut(): Promise<void> {
-    await writing;
+    if (writing.length > 1) await writing.shift();
+    if (!Lease.roomBeside(2)) await written();
     const whole = piece;
     if (!whole) return;
     piece = undefined;
-    writing = write(whole).finally(() => {
+    const started = write(whole).finally(() => {
       whole.chunks.length = 0;
       whole.lease.release();
     });
     // Its failure is thrown where it is next awaited.
-    writing.catch(() => {});
+    started.catch(() => {});
+    writing.push(started);
   }
 
   async function begin(): Promise<Piece> {
-    const lease = Lease.open() ?? (await writing.then(Lease.open));
+    const lease = Lease.open() ?? (await written().then(Lease.open));
     if (!lease)
       throw new VaultError("busy", "Too many uploads are arriving at once; try again", { retryAfterSeconds: 2 });
     return { chunks: [], size: 0, lease };
@@ -85,6 +91,7 @@ export async function gather(
     throw error;
   } finally {
     piece?.lease.release();
-    await writing;
+    await Promise.allSettled(writing);
+    await written();
   }
 }

@@ -69,6 +69,8 @@ export class PendingObjects {
   readonly #store: Store;
   /** Pending in D1, and not yet put. */
   readonly #reserved: string[] = [];
+  /** Perhaps pending in D1, and never to be put. */
+  readonly #unused: string[] = [];
   readonly #sizes = new Map<string, number>();
 
   constructor(store: Store) {
@@ -81,16 +83,22 @@ export class PendingObjects {
     const keys = Array.from({ length: count }, () => randomHex(16));
     this.#reserved.push(...keys);
     if (count === 0) return [];
-    return [
-      takingRoom(sql`INSERT OR IGNORE INTO objects (key, state, changed_at, size)
-        SELECT value, 'pending', ${Date.now()}, 0 FROM ${each(keys)}`),
-    ];
+    const insert = sql`INSERT OR IGNORE INTO objects (key, state, changed_at, size)
+      SELECT value, 'pending', ${Date.now()}, 0 FROM ${each(keys)}`;
+    return [takingRoom({ ...insert, harmless: true })];
   }
 
   /** Every put has a new key, a retry too: the put that seemed to fail may yet land. */
   async put(body: Bytes | AsyncIterable<Bytes | Bytes[]>, size: number): Promise<string> {
-    if (this.#reserved.length === 0) await this.#store.db.batch(this.reserve(1));
+    const noting = this.reserve(this.#reserved.length === 0 ? 1 : 0);
+    // It is taken before any wait, so that a put beside this one cannot use it before it is noted.
     const key = this.#reserved.shift() as string;
+    try {
+      if (noting.length > 0) await this.#store.db.batch(noting);
+    } catch (error) {
+      this.#unused.push(key);
+      throw error;
+    }
     this.#sizes.set(key, size);
     await this.#store.bucket.put(key, body, size);
     return key;
@@ -107,8 +115,9 @@ export class PendingObjects {
    */
   async abandon(): Promise<void> {
     try {
-      if (this.#reserved.length > 0) {
-        await this.#store.db.all(sql`DELETE FROM objects WHERE key IN (SELECT value FROM ${each(this.#reserved)})`);
+      const neverPut = [...this.#reserved, ...this.#unused];
+      if (neverPut.length > 0) {
+        await this.#store.db.all(sql`DELETE FROM objects WHERE key IN (SELECT value FROM ${each(neverPut)})`);
       }
       if (this.#sizes.size === 0) return;
       const retired = await this.#store.db.all<{ key: string }>(sql`INSERT INTO objects (key, state, changed_at, size)

@@ -3,6 +3,7 @@
  * Extents never change and are only ever added, so a reader keeps the version it began with and can start again from
  * any position. That is how it gets over a passing fault, or an object that packing has replaced.
  */
+
 import { Buffer } from "node:buffer";
 import { type ByteRange, type Bytes, totalLength } from "../../crypto/bytes.ts";
 import { CryptoError } from "../../crypto/errors.ts";
@@ -15,9 +16,12 @@ import { headerOf, layoutOf } from "./ciphers.ts";
 import { loadExtents, type PlacedExtent } from "./extents.ts";
 import { type ContentKeys, unwrapExtentKey } from "./keys.ts";
 import { Pace } from "./pace.ts";
+import { EarlyReads, extentsAt, inObject, runAt, within } from "./runs.ts";
 
 /** A short turn is two segments, so nearly any range of 64 KiB takes one. */
 const TURNS = { shortBytes: 128 * 1024, longBytes: 1024 * 1024 };
+/** Objects opened ahead of the one being read. With that one they fit the six calls that a request may wait for. */
+const RUNS_AHEAD = 4;
 const RETRIES_WITHOUT_PROGRESS = 3;
 
 /** A segment to open. `stored` is its place in the object, and for segment 0 takes in the header before it. */
@@ -28,34 +32,6 @@ interface Step {
 }
 
 const lengthOf = (range: ByteRange) => range.end - range.start;
-
-/** The extents from `position` on that lie side by side in one object, and so take one R2 call. */
-function runAt(page: readonly PlacedExtent[], position: number): PlacedExtent[] {
-  const run: PlacedExtent[] = [];
-  const first = page.findIndex((extent) => extent.position <= position && position < extent.position + extent.size);
-  for (const extent of first < 0 ? [] : page.slice(first)) {
-    const previous = run.at(-1);
-    const follows =
-      !previous ||
-      (extent.object?.key === previous.object?.key &&
-        extent.position === previous.position + previous.size &&
-        extent.cipherStart === previous.cipherStart + layoutOf(previous).ciphertextSize(previous.size));
-    if (!follows) break;
-    run.push(extent);
-  }
-  return run;
-}
-
-/** The part of `range` that lies in the extent, counted from the extent's start. */
-function within(extent: PlacedExtent, range: ByteRange): ByteRange {
-  return { start: Math.max(0, range.start - extent.position), end: Math.min(extent.size, range.end - extent.position) };
-}
-
-function inObject(extent: PlacedExtent, ciphertext: ByteRange): ByteRange {
-  const offset = extent.cipherStart - (extent.object?.cipherStart ?? 0);
-  const start = ciphertext.start === layoutOf(extent).headerBytes ? 0 : ciphertext.start;
-  return { start: offset + start, end: offset + ciphertext.end };
-}
 
 function* turnsOf(run: readonly PlacedExtent[], range: ByteRange, pace: Pace): Generator<Step[]> {
   let steps: Step[] = [];
@@ -79,11 +55,15 @@ export class ContentReader {
   readonly #store: ReadableStore;
   readonly #keys: ContentKeys;
   readonly #pace = new Pace(TURNS);
+  readonly #reads: EarlyReads;
+  readonly #runsAhead: number;
   #page: PlacedExtent[];
   #open: { extent: PlacedExtent; cipher: TinkCipher } | undefined;
 
-  /** `page` holds any extents that came with the file's row, which saves a query. */
-  constructor(store: ReadableStore, keys: ContentKeys, page: PlacedExtent[] = []) {
+  /** `page` holds any extents that came with the file's row, which saves a query. With `reads`, it reads ahead. */
+  constructor(store: ReadableStore, keys: ContentKeys, page: PlacedExtent[] = [], reads?: EarlyReads) {
+    this.#reads = reads ?? new EarlyReads(store.bucket);
+    this.#runsAhead = reads ? RUNS_AHEAD : 0;
     this.#store = store;
     this.#keys = keys;
     this.#page = page;
@@ -93,7 +73,15 @@ export class ContentReader {
    * Yields the segments of a turn at a time, unjoined, which saves a copy. It yields every verified byte before the
    * first damaged segment, and then throws.
    */
-  async *read({ start, end }: ByteRange): AsyncGenerator<Bytes[], void> {
+  async *read(range: ByteRange): AsyncGenerator<Bytes[], void> {
+    try {
+      yield* this.#readOn(range);
+    } finally {
+      this.#reads.drop();
+    }
+  }
+
+  async *#readOn({ start, end }: ByteRange): AsyncGenerator<Bytes[], void> {
     let position = start;
     let failures = 0;
     while (position < end) {
@@ -106,6 +94,8 @@ export class ContentReader {
       } catch (error) {
         // What looks like damage gets one more try: the page may name an object that has since been packed away.
         if (!hasCode(error, "storage_unavailable", "file_corrupt")) throw error;
+        this.#reads.drop();
+        if (error.code === "file_corrupt" && this.#reads.distrust()) continue;
         if (failures++ >= (error.code === "file_corrupt" ? 1 : RETRIES_WITHOUT_PROGRESS)) throw error;
         if (error.code === "storage_unavailable") await backOff(failures, 50);
         this.#page = [];
@@ -114,24 +104,19 @@ export class ContentReader {
   }
 
   async *#readRun(range: ByteRange): AsyncGenerator<Bytes[], void> {
-    let run = runAt(this.#page, range.start);
-    if (run.length === 0) {
-      this.#page = await loadExtents(this.#store, this.#keys.uid, range);
-      run = runAt(this.#page, range.start);
-    }
-    run = run.filter((extent) => extent.position < range.end);
-    const [first, last] = [run[0], run.at(-1)];
-    if (!first?.object || !last) throw corrupt(`the database has no extent for byte ${range.start}`);
+    if (extentsAt(this.#page, range).length === 0) this.#page = await loadExtents(this.#store, this.#keys.uid, range);
+    const [first] = extentsAt(this.#page, range);
     // Sizes are not to be trusted until a key bound to them has opened.
-    await this.#cipherOf(first);
+    if (first) await this.#cipherOf(first);
+    const run = runAt(this.#page, range);
+    if (!run) throw corrupt(`the database has no extent for byte ${range.start}`);
 
-    const needed = (extent: PlacedExtent) =>
-      inObject(extent, layoutOf(extent).ciphertextRange(within(extent, range), extent.size));
-    const span = { start: needed(first).start, end: needed(last).end };
-    const object = await this.#store.bucket.get(first.object.key, span);
+    const reading = this.#reads.take(run);
+    this.#reads.start(this.#page, { ...range, start: run.end }, this.#runsAhead);
+    const object = await reading;
     if (!object) throw corrupt(`the object that holds byte ${range.start} is missing or cut short`);
     try {
-      for (const steps of turnsOf(run, range, this.#pace)) {
+      for (const steps of turnsOf(run.extents, range, this.#pace)) {
         const ciphertext = await object.read(steps.reduce((sum, step) => sum + lengthOf(step.stored), 0));
         const opened: Bytes[] = [];
         let offset = 0;

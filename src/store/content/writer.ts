@@ -92,17 +92,47 @@ export async function stageAll(pending: PendingObjects, incoming: Incoming): Pro
     const size = Math.min(incoming.certainBytes, LARGEST_EXTENT_BYTES);
     staged.push(await stage(pending, incoming.take(size), size));
   }
-  await gather(incoming, async (piece) => void staged.push(await stagePiece(pending, piece)), false);
+  let count = staged.length;
+  const write = async (piece: Piece) => {
+    const index = count++;
+    staged[index] = await stagePiece(pending, piece);
+  };
+  await gather(incoming, write, false);
   return staged;
 }
 
-/** Stages and commits a body piece by piece, so that what arrived is kept if the rest never does. */
-export function stageEach(
+/**
+ * Stages and commits a body piece by piece, so that what arrived is kept if the rest never does. Later pieces are put
+ * while a commit is on its way, and the next commit takes all that are ready in order.
+ */
+export async function stageEach(
   pending: PendingObjects,
   incoming: Incoming,
   commit: (staged: StagedExtent[]) => Promise<void>,
 ): Promise<void> {
-  return gather(incoming, async (piece) => commit([await stagePiece(pending, piece)]), true);
+  const places: { staged?: StagedExtent }[] = [];
+  let committing = Promise.resolve();
+  let refused = false;
+  async function commitReady(): Promise<void> {
+    const waiting = places.findIndex((place) => !place.staged);
+    const ready = places.splice(0, waiting < 0 ? places.length : waiting);
+    if (ready.length > 0) await commit(ready.map((place) => place.staged as StagedExtent));
+  }
+  async function write(piece: Piece): Promise<void> {
+    if (refused) return committing;
+    const place: (typeof places)[number] = {};
+    places.push(place);
+    place.staged = await stagePiece(pending, piece);
+    committing = committing.then(commitReady);
+    committing.catch(() => {
+      refused = true;
+    });
+  }
+  try {
+    await gather(incoming, write, true);
+  } finally {
+    await committing;
+  }
 }
 
 export interface Growth {

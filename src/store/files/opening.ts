@@ -1,63 +1,62 @@
 /** Finding and unlocking a content that is to be read. */
 import type { ByteRange } from "../../crypto/bytes.ts";
-import { extentPage, type PlacedExtent, parseExtentPage } from "../content/extents.ts";
+import { type PlacedExtent, parseExtentPage } from "../content/extents.ts";
 import type { ContentKeys } from "../content/keys.ts";
+import { EarlyReads, extentsAt } from "../content/runs.ts";
 import { type Credential, unlock } from "../content/unlock.ts";
 import { type Sql, sql } from "../platform/sql.ts";
-import type { ReadableStore, Store } from "../store.ts";
+import type { Store } from "../store.ts";
 import { readTree } from "./adoption.ts";
 import { among, bestOf, nothingAt, spellingsOf } from "./entries.ts";
 import { findFile, noSuchFile, type StoredFile, selectFiles, selectInTree } from "./files.ts";
+import { type Address, layoutKey, pageAround, rangeIn, rememberLayout } from "./layouts.ts";
 import { openVersion } from "./versions.ts";
 
-export type Address = { id: number; version?: number } | { path: string; exact?: boolean };
-
-export interface Found<More = unknown> {
+export interface OpenFile<More = unknown> {
   file: StoredFile & More;
-  /** The first of those under the range. */
-  extents: PlacedExtent[];
-}
-
-export interface OpenFile<More = unknown> extends Found<More> {
   keys: ContentKeys;
+  /** The first of those under the range, and perhaps others. */
+  extents: PlacedExtent[];
+  reads: EarlyReads;
 }
 
-type Row<More> = StoredFile & More & { page: string };
+type Row = StoredFile & { page: string };
 
-/** A negative start counts from the file's end. */
-function pageColumn({ start, end }: ByteRange): Sql {
-  return sql`, ${extentPage(sql`c.uid`, start < 0 ? sql`max(0, c.size + ${start})` : sql`${start}`, sql`${end}`)} AS page`;
-}
-
-function foundIn<More>({ page, ...file }: Row<More>): Found<More> {
-  return { file: file as unknown as StoredFile & More, extents: parseExtentPage(page) };
-}
-
-/** A file and, in the same query, the first extents under a range. */
-export async function findFileToRead<More>(
-  store: ReadableStore,
-  id: number,
-  range: ByteRange,
-  moreColumns = sql``,
-): Promise<Found<More>> {
-  const row = await store.db.first<Row<More>>(
-    selectFiles(store, sql`f.id = ${id}`, sql`${pageColumn(range)} ${moreColumns}`),
-  );
-  if (!row) throw noSuchFile(id);
-  return foundIn(row);
-}
-
-async function findPathToRead<More>(
-  store: Store,
-  path: string,
-  exact: boolean | undefined,
-  columns: Sql,
-): Promise<Found<More>> {
-  const spellings = spellingsOf(path, exact);
-  const [rows] = await readTree<[Row<More>]>(store, [selectInTree(store, among(sql`f.path`, spellings), columns)]);
+async function findRow(store: Store, address: Address, columns: Sql): Promise<Row> {
+  if ("id" in address) {
+    const row = await store.db.first<Row>(selectFiles(store, sql`f.id = ${address.id}`, columns));
+    if (!row) throw noSuchFile(address.id);
+    return row;
+  }
+  const spellings = spellingsOf(address.path, address.exact);
+  const [rows] = await readTree<[Row]>(store, [selectInTree(store, among(sql`f.path`, spellings), columns)]);
   const row = bestOf(rows, spellings);
-  if (!row) throw nothingAt(path);
-  return foundIn(row);
+  if (!row) throw nothingAt(address.path);
+  return row;
+}
+
+/** A file and its first extents, in one query. If the caller has read it lately, R2 is asked at the same time. */
+async function findToRead(store: Store, address: Address, range: ByteRange, moreColumns: Sql, reads: EarlyReads) {
+  const key = layoutKey(store.actor.id, address);
+  const known = store.layouts.get(key);
+  const wanted = rangeIn(range, known?.size ?? 0);
+  const [guess] = extentsAt(known?.extents ?? [], wanted);
+  if (known) reads.start(known.extents, wanted, 1);
+  const trusted = store.caching && store.layouts.get(key, store.caching.trustMs);
+  if (trusted?.file && (guess || wanted.start >= wanted.end)) return { file: trusted.file, extents: trusted.extents };
+
+  const askedAt = Date.now();
+  // What is to be trusted must all come from one answer.
+  const wide = !guess || store.caching !== undefined;
+  const { page, ...file } = await findRow(store, address, sql`, ${pageAround(range, wide)} AS page ${moreColumns}`);
+  const extents = parseExtentPage(page);
+  const [actual] = extentsAt(extents, rangeIn(range, file.size));
+  const holds = !wide && file.size === known?.size && actual?.object?.key === guess?.object?.key;
+  if (range.start !== range.end) {
+    const layout = holds && known ? known : { size: file.size, extents, file: store.caching && file };
+    rememberLayout(store, key, layout, askedAt);
+  }
+  return { file, extents };
 }
 
 /** `range` is where reading will probably begin. `moreColumns` adds a front's own, each after a comma. */
@@ -70,14 +69,19 @@ export async function openFile<More = unknown>(
     moreColumns = sql``,
   }: { range: ByteRange; credential: Credential | undefined; moreColumns?: Sql },
 ): Promise<OpenFile<More>> {
+  const reads = new EarlyReads(store.caching?.blocks ?? store.bucket);
   if ("id" in address && address.version !== undefined) {
     const file = await findFile(store, address.id);
     const { version, keys } = await openVersion(store, file, address.version, credential);
     const earlier: StoredFile = { ...file, ...version, updatedAt: version.changedAt, earlierAt: null };
-    return { file: earlier as StoredFile & More, keys, extents: [] };
+    return { file: earlier as StoredFile & More, keys, extents: [], reads };
   }
-  const found = await ("id" in address
-    ? findFileToRead<More>(store, address.id, range, moreColumns)
-    : findPathToRead<More>(store, address.path, address.exact, sql`${pageColumn(range)} ${moreColumns}`));
-  return { ...found, keys: await unlock(store, found.file, credential) };
+  try {
+    const { file, extents } = await findToRead(store, address, range, moreColumns, reads);
+    return { file: file as StoredFile & More, keys: await unlock(store, file, credential), extents, reads };
+  } catch (error) {
+    reads.drop();
+    store.layouts.delete(layoutKey(store.actor.id, address));
+    throw error;
+  }
 }

@@ -3,6 +3,8 @@ type Value = string | number | null;
 export interface Sql {
   text: string;
   values: Value[];
+  /** It writes, but nothing that would matter if the caller turned out to have no right to. */
+  harmless?: boolean;
 }
 
 /** A statement whose values are always bound, never spliced. A value may be another `sql` fragment. */

@@ -89,8 +89,9 @@ export function noSuchUpload(): VaultError {
   return new VaultError("not_found", "There is no such upload: it may have expired or been ended; start a new one");
 }
 
-export async function findUpload(store: Store, id: string): Promise<Upload> {
-  const upload = await store.db.first<Upload>(selectUploads(store, sql`u.id = ${id}`));
+/** `statements` are sent in the same batch, to save a round trip. */
+export async function findUpload(store: Store, id: string, statements: Sql[] = []): Promise<Upload> {
+  const [[upload]] = await store.db.batch<[Upload]>([selectUploads(store, sql`u.id = ${id}`), ...statements]);
   if (!upload) throw noSuchUpload();
   return upload;
 }

@@ -1,6 +1,8 @@
 /** Bytes that arrive at an upload's end. */
+
 import { withinAllowance } from "../access/link-allowance.ts";
 import { charge, withinQuota } from "../access/quotas.ts";
+import { LARGEST_PIECE_BYTES } from "../content/budget.ts";
 import { type Body, Incoming } from "../content/incoming.ts";
 import type { ContentKeys } from "../content/keys.ts";
 import { sweptAway, withPendingObjects } from "../content/objects.ts";
@@ -16,6 +18,9 @@ import { sql } from "../platform/sql.ts";
 import type { Store } from "../store.ts";
 import { destinationOf, findUpload, finishUploads, homeOf, isPart, UPLOAD_LIFE_MS, type Upload } from "./uploads.ts";
 
+/** Their objects are noted in the query that finds the upload. This many cover the largest body on most plans. */
+const RESERVED_PIECES = 12;
+
 export interface UploadWrite {
   offset: number;
   /** Declares a deferred length, or repeats the known one. */
@@ -23,6 +28,7 @@ export interface UploadWrite {
   /** Commit only if the body ends well, as when it has a checksum. */
   allOrNothing: boolean;
   secret?: Secret;
+  onFound?(upload: Upload): void;
 }
 
 /** The upload's length once the write has had its say. */
@@ -83,36 +89,42 @@ async function whyRefused(store: Store, upload: Upload): Promise<VaultError> {
   return new VaultError("conflict", "Another request declared the upload's length meanwhile; ask for its state");
 }
 
-/** Writes a body at an upload's end. Unless `allOrNothing`, what arrives is kept even when this throws. */
-export async function writeToUpload(store: Store, start: Upload, body: Body, write: UploadWrite): Promise<Upload> {
-  if (start.parts !== null) throw new VaultError("forbidden", "An upload joined from parts takes no more bytes");
-  const { secret } = write;
-  const keys = await unlock(store, start, secret);
-  if (write.offset !== start.offset) throw offsetMismatch(write.offset, start.offset);
-  const length = lengthAfter(start, write.length);
+function incomingFor(store: Store, start: Upload, body: Body, length: number | null): Incoming {
   if ((length ?? start.offset) > store.maxFileBytes) throw tooLarge(store.maxFileBytes);
-  const runsPast = () => new VaultError("file_too_large", `The body runs past the upload's length of ${length} bytes`);
-  const incoming =
-    length !== null && length - start.offset <= (start.roomBytes ?? length)
-      ? new Incoming(body, length - start.offset, runsPast)
-      : incomingWithin(store, body, start.offset, start.roomBytes);
-
-  let upload = start;
-  try {
-    await withPendingObjects(store, async (pending) => {
-      const commitStaged = async (staged: StagedExtent[]) => {
-        if (staged.length === 0 && length === upload.length) return;
-        const advanced = await advance(store, upload, { length, keys, secret, staged }).catch(Overtaken.asUndefined);
-        if (!advanced) throw await whyRefused(store, upload);
-        upload = advanced;
-        pending.committed(staged.map((extent) => extent.object));
-      };
-      if (write.allOrNothing) return commitStaged(await stageAll(pending, incoming));
-      await stageEach(pending, incoming, commitStaged);
-      await commitStaged([]);
-    });
-    return upload;
-  } finally {
-    packIfPiled(store, start, upload);
+  if (length === null || length - start.offset > (start.roomBytes ?? length)) {
+    return incomingWithin(store, body, start.offset, start.roomBytes);
   }
+  const runsPast = () => new VaultError("file_too_large", `The body runs past the upload's length of ${length} bytes`);
+  return new Incoming(body, length - start.offset, runsPast);
+}
+
+/** Writes a body at an upload's end. Unless `allOrNothing`, what arrives is kept even when this throws. */
+export function writeToUpload(store: Store, id: string, body: Body, write: UploadWrite): Promise<Upload> {
+  return withPendingObjects(store, async (pending) => {
+    const pieces = Math.min(Math.ceil(body.leastBytes / LARGEST_PIECE_BYTES), write.allOrNothing ? 1 : RESERVED_PIECES);
+    const start = await findUpload(store, id, pending.reserve(pieces));
+    write.onFound?.(start);
+    if (start.parts !== null) throw new VaultError("forbidden", "An upload joined from parts takes no more bytes");
+    const { secret } = write;
+    const keys = await unlock(store, start, secret);
+    if (write.offset !== start.offset) throw offsetMismatch(write.offset, start.offset);
+    const length = lengthAfter(start, write.length);
+    const incoming = incomingFor(store, start, body, length);
+
+    let upload = start;
+    async function commitStaged(staged: StagedExtent[]): Promise<void> {
+      if (staged.length === 0 && length === upload.length) return;
+      const advanced = await advance(store, upload, { length, keys, secret, staged }).catch(Overtaken.asUndefined);
+      if (!advanced) throw await whyRefused(store, upload);
+      upload = advanced;
+      pending.committed(staged.map((extent) => extent.object));
+    }
+    try {
+      if (write.allOrNothing) await commitStaged(await stageAll(pending, incoming));
+      else await stageEach(pending, incoming, commitStaged).then(() => commitStaged([]));
+      return upload;
+    } finally {
+      packIfPiled(store, start, upload);
+    }
+  });
 }

@@ -5,6 +5,7 @@ import { rows } from "./vault.ts";
  * `folder` must exist. With null they have no path, as files of format 1.
  */
 export async function crowd(count, owner = "admin", folder = "") {
+  const [{ earlier }] = await rows("SELECT count(*) AS earlier FROM files WHERE name GLOB 'file-*'");
   const numbers = `WITH RECURSIVE n(i) AS (SELECT 1 UNION ALL SELECT i + 1 FROM n WHERE i < ${count})`;
   const uid = `printf('%032x', i * 2654435761 + ${Math.floor(Math.random() * 2 ** 31)} * 4294967296)`;
   await rows(`${numbers} INSERT INTO contents (uid, format, state, changed_at, master_key_id, master_key_check,
@@ -13,8 +14,9 @@ export async function crowd(count, owner = "admin", folder = "") {
   await rows(`${numbers} INSERT INTO objects SELECT ${uid}, 'live', 0, 73, ${uid}, 0, 1 FROM n`);
   await rows(
     `${numbers} INSERT INTO files (content, owner, name, folded_name, type, created_at, updated_at, path)
-    SELECT ${uid}, ?, 'file-' || i, 'file-' || i, 'text/plain', 0, 0, ? || 'file-' || i FROM n`,
+    SELECT ${uid}, ?1, 'file-' || i, 'file-' || i, 'text/plain', 0, 0, ?2 || 'file-' || (i + ?3) FROM n`,
     owner,
     folder,
+    earlier,
   );
 }

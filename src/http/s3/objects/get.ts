@@ -107,7 +107,7 @@ async function getObject(call: Call): Promise<Response> {
     "Content-Length": String(end - start),
     ...validatorHeaders(validators),
   });
-  const content = () => new ContentReader(store, keys, opened.extents).read({ start, end });
+  const content = () => new ContentReader(store, keys, opened.extents, opened.reads).read({ start, end });
   const body = raw.method === "HEAD" ? null : await startBody(content(), end - start, { fileId: file.id });
   // Without `encodeBody`, the runtime would compress an object that has a stored Content-Encoding once more.
   const init = { status: headers.has("Content-Range") ? 206 : 200, headers, encodeBody: "manual" };
