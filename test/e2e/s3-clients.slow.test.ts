@@ -13,6 +13,7 @@ import {
 } from "node:fs";
 import { dirname, join, relative } from "node:path";
 import { promisify } from "node:util";
+import { gzipSync } from "node:zlib";
 import {
   CreateBucketCommand,
   DeleteObjectsCommand,
@@ -138,12 +139,8 @@ test.runIf(hasPrograms("rclone", "openssl")).each(SCHEMES)("rclone syncs and che
 test.runIf(hasPrograms("restic", "openssl")).each(SCHEMES)(
   "restic backs up, checks, prunes and restores over %s",
   async (scheme) => {
-    // Held to a folder inside a bucket, which it does not own.
+    // Held to a folder inside a bucket.
     const folder = `backups/${scheme}/`;
-    await fetch(`${server.api}/path/${folder}`, {
-      method: "PUT",
-      headers: { Authorization: `Bearer ${server.adminToken}` },
-    });
     writeFileSync(at("restic.env"), await connect(urlFor(scheme), "restic", "--folder", folder));
     const restic = (line) =>
       run("sh", ["-c", `. ./restic.env && restic --no-cache --cacert certificate.pem ${line}`], {
@@ -182,6 +179,21 @@ test("the JavaScript SDK streams uploads, presigns and deletes", async () => {
   const response = await fetch(await getSignedUrl(s3, new GetObjectCommand({ Bucket, Key })));
   const told = ["x-amz-meta-by", "Content-Length"].map((name) => response.headers.get(name));
   expect([await response.text(), ...told]).toEqual([TREE["plain.txt"], "sdk", "6000"]);
+
+  // What is stored comes back byte for byte, though the local proxy would expand the one and rewrite the other.
+  for (const stored of [
+    { Body: gzipSync(TREE["plain.txt"]), ContentType: "text/plain", ContentEncoding: "gzip" },
+    { Body: Buffer.from("<p>\xff<!-- unclosed", "latin1"), ContentType: "text/html" },
+  ]) {
+    await s3.send(new PutObjectCommand({ Bucket, Key, ...stored }));
+    const { headers } = await fetch(await getSignedUrl(s3, new GetObjectCommand({ Bucket, Key })));
+    const { ContentLength } = await s3.send(new GetObjectCommand({ Bucket, Key }));
+    expect([await read(Key), ContentLength, Number(headers.get("Content-Length"))]).toEqual([
+      hash(stored.Body),
+      stored.Body.length,
+      stored.Body.length,
+    ]);
+  }
 
   const { Contents } = await s3.send(new ListObjectsV2Command({ Bucket }));
   await s3.send(new DeleteObjectsCommand({ Bucket, Delete: { Objects: Contents.map(({ Key }) => ({ Key })) } }));

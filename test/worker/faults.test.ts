@@ -3,6 +3,7 @@
 import { afterAll, describe, expect, test } from "vitest";
 import { base64, bytesOf, digest, expectBytes, KIB, MIB, noise, receive, streamOf } from "./support/bytes.ts";
 import { FORM, formOf } from "./support/form.ts";
+import { S3_OPERATIONS } from "./support/s3-faults.ts";
 import { snapshot } from "./support/snapshot.ts";
 import { at, put, trash } from "./support/tree.ts";
 import { begin, create, join, patch, send, sendPart, tus } from "./support/tus.ts";
@@ -97,6 +98,7 @@ const OPERATIONS = {
       return [name, { again, setUp }];
     }),
   ),
+  ...(LONG ? S3_OPERATIONS : { CompleteMultipartUpload: S3_OPERATIONS.CompleteMultipartUpload }),
   "giving a released file its path": {
     again: 200,
     async setUp() {
@@ -140,6 +142,7 @@ async function visible() {
   const [{ tree, ...state }] = await rows(`SELECT
     (SELECT json_group_array(json_array(size, master_key_id, length)) FROM (SELECT * FROM contents c
       LEFT JOIN uploads u ON u.content = c.uid WHERE c.state = 'live' AND u.expires_at IS NOT 0 ORDER BY size, length)) AS contents,
+    (SELECT count(sealed) || ' ' || count(tags) FROM attributes JOIN contents ON uid = content WHERE state = 'live') AS attributes,
     (SELECT group_concat(path) FROM (SELECT path FROM folders WHERE trash_id IS NULL ORDER BY 1)) AS folders,
     (SELECT group_concat(path) FROM (SELECT path FROM trash WHERE deleted_at > 0 ORDER BY 1)) AS trash,
     (SELECT group_concat(path) FROM locks) AS locks, (SELECT group_concat(properties) FROM files) AS properties,

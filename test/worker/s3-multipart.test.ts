@@ -160,7 +160,10 @@ test("a completion does not take a part that is replaced under it", async () => 
     return run();
   }
   await denied(upload.complete([part], { intercept }), 400, "InvalidPart");
-  await ok(upload.complete([replaced]));
+  // The same bytes once more, as when a request that timed out lands after all, do no harm.
+  const again = replaced;
+  replaced = null;
+  await ok(upload.complete([again], { intercept }));
   expect(await s3.read("a")).toBe("replaced");
   await vault.expectNoGarbage();
 });
@@ -171,7 +174,11 @@ test("an SSE-C upload needs its key for each part and to complete", async () => 
   await denied(upload.send(1, "part"), 400, "InvalidRequest");
   await denied(upload.send(1, "part", { headers: customerKey(2) }), 400, "InvalidArgument");
   const part = await upload.part(1, "part", customerKey(1));
-  expect(one(await s3.text("GET", upload.url), "ETag")).toBe(part[1]);
+  expect([await upload.part(1, "part", customerKey(1)), one(await s3.text("GET", upload.url), "ETag")]).toEqual([
+    part,
+    part[1],
+  ]);
+  expect(part[1]).not.toBe(md5Tag("part"));
   await denied(upload.complete([part]), 400, "InvalidRequest");
   const answer = await (await ok(upload.complete([part], { headers: customerKey(1) }))).text();
   expect((await s3.headers("a", customerKey(1))).etag).toBe(one(answer, "ETag"));

@@ -78,6 +78,7 @@ describe("an object", () => {
       "back\\slash",
       "e\u0301",
       "full/",
+      "new\nline\u2028",
       "tab\there",
       "x//y",
       "\u00e9",
@@ -301,6 +302,8 @@ describe("DeleteObjects", () => {
     for (const bad of ["", "<Delete/>", "<Delete>", deletion([""]), deletion(Array(1001).fill("e"))]) {
       await denied(s3.fetch("POST", "/bin?delete", { body: bad }), 400, "MalformedXML");
     }
+    const crowded = s3.fetch("POST", "/bin?delete", { body: `<Delete>${"<a/>".repeat(120_000)}</Delete>` });
+    expect(await denied(crowded, 400, "MalformedXML")).toMatch("tags and attributes");
     expect(await s3.keysOf()).toEqual(["e"]);
   });
 });

@@ -244,6 +244,7 @@ describe("a body", () => {
       400,
       "InvalidRequest",
     );
+    await denied(put("body", { "x-amz-checksum-sha512": digest("body", "sha512") }), 400, "InvalidRequest");
     for (const [name, value] of Object.entries(CHECKS)) {
       await denied(put("123456780", { [`x-amz-checksum-${name}`]: value }), 400, "BadDigest");
     }

@@ -2,9 +2,10 @@ import { makeFolder } from "../../store/files/folders.ts";
 import { listBuckets as list, deleteBucket as remove } from "../../store/files/s3-folders.ts";
 import { noContent } from "../route.ts";
 import { element } from "../xml/write.ts";
-import { type Call, done, fields, isoTime, type Operation, ownerFields, readDocument, reply } from "./call.ts";
+import { type Call, done, fields, isoTime, type Operation, ownerFields, reply } from "./call.ts";
 import { S3Error } from "./errors.ts";
 import { nameInToken, tokenFor } from "./listing.ts";
+import { readDocument } from "./payload/document.ts";
 
 const MAX_PAGE_BUCKETS = 10_000;
 const MAX_CONFIGURATION_BYTES = 64 * 1024;

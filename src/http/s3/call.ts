@@ -1,11 +1,7 @@
 import type { Scope } from "../../api/index.ts";
-import { hasCode } from "../../store/errors.ts";
 import type { Store } from "../../store/store.ts";
 import type { Caller } from "../route.ts";
-import { childrenOf, readXml, textOf, type XmlNode } from "../xml/read.ts";
 import { type Content, element, xmlResponse } from "../xml/write.ts";
-import { S3Error } from "./errors.ts";
-import { announcedChecksum, payloadOf } from "./payload/payload.ts";
 import type { Address, S3Request } from "./request.ts";
 import type { Envelope } from "./signature/verify.ts";
 
@@ -61,23 +57,3 @@ export function fields(values: Record<string, Content | boolean>): Content {
 export const isoTime = (ms: number) => new Date(ms).toISOString();
 
 export const ownerFields = ({ owner }: Caller) => fields({ ID: owner, DisplayName: owner });
-
-/** The text of the first child with this name. */
-export const fieldOf = (node: XmlNode | undefined, name: string) => childrenOf(node, name).map(textOf)[0];
-
-export const malformedXml = (why: string) => new S3Error("MalformedXML", why);
-
-/** The body's root element, or undefined for no body. With `own` false, its checksum headers are not about the body. */
-export async function readDocument(
-  call: Call,
-  root: string,
-  maxBytes: number,
-  own = true,
-): Promise<XmlNode | undefined> {
-  const body = payloadOf(call.request, call.envelope, own ? await announcedChecksum(call.request) : undefined);
-  const document = await readXml(body, maxBytes).catch((error) => {
-    throw hasCode(error, "invalid_request") && !(error instanceof S3Error) ? malformedXml(error.message) : error;
-  });
-  if (document && document.name !== root) throw malformedXml(`The body's root element must be ${root}`);
-  return document;
-}

@@ -1,9 +1,10 @@
 /** What clients ask in passing about features that are not offered, answered as for a private, unconfigured bucket. */
 import { childrenOf, textOf } from "../xml/read.ts";
 import { type Content, element } from "../xml/write.ts";
-import { type Call, done, fields, type Operation, ownerFields, readDocument, reply } from "./call.ts";
+import { type Call, done, fields, type Operation, ownerFields, reply } from "./call.ts";
 import { notOffered, type S3Code, S3Error } from "./errors.ts";
 import { requireObject } from "./objects/object.ts";
+import { readDocument } from "./payload/document.ts";
 
 const MAX_ACL_BYTES = 64 * 1024;
 

@@ -27,7 +27,7 @@ export async function listBuckets(
   { prefix, after, limit }: { prefix: string; after: string; limit: number },
 ): Promise<{ buckets: { name: string; createdAt: number }[]; next?: string }> {
   const held = store.folder ? sql`AND path = ${store.folder.path.replace(/\/.*/s, "/")}` : sql``;
-  const wanted = sql`parent = '' AND path > ${after && `${after}/`} AND path >= ${prefix} AND path < ${pastAll(prefix)} ${held}`;
+  const wanted = sql`parent = '' AND path > ${after && `${after}/`} AND +path >= ${prefix} AND +path < ${pastAll(prefix)} ${held}`;
   const [folders] = await readTree<[Folder]>(store, [
     sql`${selectFolders(store, wanted)} ORDER BY path LIMIT ${limit + 1}`,
   ]);

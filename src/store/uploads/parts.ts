@@ -1,4 +1,6 @@
 /** The parts of a multipart upload. Each arrives whole in one request, and completing joins them. */
+import { Buffer } from "node:buffer";
+import { deriveBytes } from "../../crypto/keys/wrap.ts";
 import { charge, roomOf, withinQuota } from "../access/quotas.ts";
 import {
   type ContentHashes,
@@ -9,7 +11,7 @@ import {
 } from "../content/attributes.ts";
 import { CONTENT_COLUMNS, type Content, insertNewContent, retireContents } from "../content/content.ts";
 import type { Body } from "../content/incoming.ts";
-import { newContent } from "../content/keys.ts";
+import { type ContentKeys, newContent } from "../content/keys.ts";
 import { sweptAway, withPendingObjects } from "../content/objects.ts";
 import { newProtection, type Secret } from "../content/protection.ts";
 import { unlockAll } from "../content/unlock.ts";
@@ -27,7 +29,15 @@ import { destinationOf, dropUploads, finishUploads, UPLOAD_LIFE_MS } from "./upl
 /** About 2 MB of rows. */
 const PAGE_PARTS = 4000;
 
-export interface Part extends Content, WithSealed {
+export interface StoredPart extends Content {
+  /**
+   * For a protected part, what stands for its MD5: the same for the same bytes, so that a part can be sent again, but
+   * keyed, so that it can be listed without the secret.
+   */
+  blindedEtag: string | null;
+}
+
+export interface Part extends StoredPart, WithSealed {
   number: number;
 }
 
@@ -36,6 +46,8 @@ export type OpenPart = Part & { hashes: ContentHashes | undefined };
 export interface PartWrite {
   number: number;
   secret: Secret | undefined;
+  /** Those of the upload itself. */
+  uploadKeys: ContentKeys;
   /** Asked once the body has ended. */
   hashes(): ContentHashes;
 }
@@ -46,8 +58,17 @@ const stillOpen = ({ id }: Multipart) =>
     () => new Overtaken(),
   );
 
+async function blind({ fileKey }: ContentKeys, md5: string): Promise<string> {
+  return Buffer.from(await deriveBytes(fileKey, `seekvault/1/part-etag/${md5}`, 16)).toString("hex");
+}
+
 /** Stores a part in place of any of its number. Undefined if the upload has been completed or aborted meanwhile. */
-export function putPart(store: Store, upload: Multipart, write: PartWrite, body: Body): Promise<Content | undefined> {
+export function putPart(
+  store: Store,
+  upload: Multipart,
+  write: PartWrite,
+  body: Body,
+): Promise<StoredPart | undefined> {
   const { owner, multipartId } = upload;
   const earlier = sql`FROM uploads WHERE multipart_id = ${multipartId} AND part_number = ${write.number}`;
   const freedBytes = sql`coalesce((SELECT length ${earlier}), 0)`;
@@ -60,6 +81,8 @@ export function putPart(store: Store, upload: Multipart, write: PartWrite, body:
     const { content: empty, keys } = await newContent(store.keyring, await newProtection(write.secret));
     const { content, statements } = await place(empty, keys, staged);
     const { uid, size } = content;
+    const hashes = write.hashes();
+    const blindedEtag = write.secret ? await blind(write.uploadKeys, hashes.etag) : null;
     const stored = await commit(
       store,
       [
@@ -69,23 +92,23 @@ export function putPart(store: Store, upload: Multipart, write: PartWrite, body:
         ...statements,
         ...dropUploads(sql`SELECT id ${earlier}`),
         sql`INSERT INTO uploads (id, content, owner, name, type, length, concat, expires_at, made_by, folder_id,
-            multipart_id, part_number)
+            multipart_id, part_number, metadata)
           SELECT ${randomHex(16)}, ${uid}, owner, name, type, ${size}, concat, expires_at, made_by, folder_id,
-            multipart_id, ${write.number} FROM uploads WHERE id = ${upload.id}`,
+            multipart_id, ${write.number}, ${blindedEtag} FROM uploads WHERE id = ${upload.id}`,
         ...charge(owner, sql`${uid}`),
-        await setAttributes(keys, { headers: {}, hashes: write.hashes() }),
+        await setAttributes(keys, { headers: {}, hashes }),
       ],
       sql`SELECT 1 FROM contents WHERE uid = ${uid}`,
     );
     if (!stored) throw sweptAway();
     pending.committed(staged.map((extent) => extent.object));
-    return content;
+    return { ...content, blindedEtag };
   }).catch(Overtaken.asUndefined);
 }
 
 /** The caller's right to the upload covers its parts. */
 export function listParts(store: Store, { multipartId }: Multipart, after: number, limit: number): Promise<Part[]> {
-  return store.db.all<Part>(sql`SELECT u.part_number AS number, ${CONTENT_COLUMNS}, ${SEALED_COLUMN}
+  return store.db.all<Part>(sql`SELECT u.part_number AS number, u.metadata AS blindedEtag, ${CONTENT_COLUMNS}, ${SEALED_COLUMN}
     FROM uploads u CROSS JOIN contents c ON c.uid = u.content
     WHERE u.multipart_id = ${multipartId} AND u.part_number > ${after} ORDER BY u.part_number LIMIT ${limit}`);
 }

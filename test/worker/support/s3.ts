@@ -44,6 +44,9 @@ export const completion = (parts) =>
 export const deletion = (keys) =>
   `<Delete>${keys.map((key) => `<Object><Key>${key}</Key></Object>`).join("")}</Delete>`;
 
+/** `text()` would log a warning for each body whose type is not text. */
+const textIn = async (pending, status) => Buffer.from(await (await ok(pending, status)).bytes()).toString();
+
 export class S3Client {
   constructor({ s3, token, id }) {
     Object.assign(this, { keys: s3, token, id });
@@ -94,8 +97,8 @@ export class S3Client {
     });
   }
 
-  async text(method, path, request, status = 200) {
-    return (await ok(this.fetch(method, path, request), status)).text();
+  text(method, path, request, status = 200) {
+    return textIn(this.fetch(method, path, request), status);
   }
 
   put(key, body = key, headers = {}) {
@@ -106,8 +109,8 @@ export class S3Client {
     return this.fetch("GET", `/bin/${escaped(key)}`, { headers });
   }
 
-  async read(key, headers) {
-    return (await ok(this.get(key, headers))).text();
+  read(key, headers) {
+    return textIn(this.get(key, headers));
   }
 
   async headers(key, headers) {

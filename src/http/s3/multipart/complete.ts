@@ -11,13 +11,14 @@ import type { Content } from "../../../store/content/content.ts";
 import { completeMultipart, type OpenPart, openParts } from "../../../store/uploads/parts.ts";
 import type { Multipart } from "../../../store/uploads/parts-upload.ts";
 import { childrenOf, type XmlNode } from "../../xml/read.ts";
-import { type Call, fieldOf, fields, malformedXml, type Operation, readDocument, reply } from "../call.ts";
+import { type Call, fields, type Operation, reply } from "../call.ts";
 import { S3Error } from "../errors.ts";
 import { customerKeyOf, encryptionHeaders, unlockWith } from "../objects/customer-key.ts";
 import { checksumFields, etagOf, quoted, requirementOf, unquoted } from "../objects/object.ts";
 import { ALGORITHM_NAMES, checksumOf, headerOf, isCrc, joinCrcs } from "../payload/checksums.ts";
+import { fieldOf, malformedXml, readDocument } from "../payload/document.ts";
 import { MAX_PARTS, wholeNumberIn } from "../request.ts";
-import { type ChecksumPlan, noSuchUpload, planOf, uploadOf } from "./uploads.ts";
+import { type ChecksumPlan, noSuchUpload, partEtag, planOf, uploadOf } from "./uploads.ts";
 
 const LEAST_PART_BYTES = 5 * 1024 * 1024;
 /** 10,000 parts, each with a checksum and some indentation. */
@@ -30,7 +31,7 @@ interface ListedPart {
 }
 
 async function listedParts(call: Call): Promise<ListedPart[]> {
-  const nodes = childrenOf(await readDocument(call, "CompleteMultipartUpload", MAX_LIST_BYTES, false), "Part");
+  const nodes = childrenOf(await readDocument(call, "CompleteMultipartUpload", MAX_LIST_BYTES), "Part");
   if (nodes.length === 0 || nodes.length > MAX_PARTS) throw malformedXml(`The body must list 1 to ${MAX_PARTS} parts`);
   let previous = 0;
   return nodes.map((node) => {
@@ -51,7 +52,8 @@ function matchParts(listed: readonly ListedPart[], stored: ReadonlyMap<number, O
     const part = stored.get(number);
     const checksum = part?.hashes?.checksum;
     const listedChecksum = checksum && fieldOf(node, `Checksum${checksum.algorithm}`);
-    const agrees = part && etag === etagOf(part, part.hashes) && (!listedChecksum || listedChecksum === checksum.value);
+    const agrees =
+      part && etag === partEtag(part, part.hashes) && (!listedChecksum || listedChecksum === checksum.value);
     if (!agrees) throw invalidPart(`Part ${number}`);
     return part;
   });
@@ -101,11 +103,12 @@ async function completed(call: Call, upload: Multipart, listed: readonly ListedP
   return { content: upload, hashes };
 }
 
+/** Undefined if a part was sent again, or the upload ended, while this ran. */
 async function complete(
   call: Call,
   upload: Multipart,
   listed: readonly ListedPart[],
-): Promise<{ content: Content; hashes: ContentHashes }> {
+): Promise<{ content: Content; hashes: ContentHashes } | undefined> {
   const { request, store } = call;
   const secret = customerKeyOf(request);
   const metadata = (await openAttributes(await unlockWith(store, upload, secret), upload)) ?? { headers: {} };
@@ -123,20 +126,19 @@ async function complete(
     ),
   });
   const content = await completeMultipart(store, upload, parts, { secret, require: requirementOf(call), describe });
-  if (content) return { content, hashes };
-  const since = await uploadOf(call);
-  if (since.fileId === null) throw invalidPart("A part");
-  return completed(call, since, listed);
+  return content && { content, hashes };
 }
 
 async function completeMultipartUpload(call: Call): Promise<Response> {
   const { request, bucket, key } = call;
-  const upload = await uploadOf(call);
-  const { content, hashes } = await (upload.fileId === null ? complete : completed)(
-    call,
-    upload,
-    await listedParts(call),
-  );
+  const listed = await listedParts(call);
+  const attempt = async () => {
+    const upload = await uploadOf(call);
+    return (upload.fileId === null ? complete : completed)(call, upload, listed);
+  };
+  const joined = (await attempt()) ?? (await attempt());
+  if (!joined) throw new S3Error("SlowDown", "Parts are still arriving; try again");
+  const { content, hashes } = joined;
   const result = {
     Location: request.origin + request.sentPath,
     Bucket: bucket,

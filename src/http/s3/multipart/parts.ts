@@ -7,25 +7,25 @@ import { type Call, done, fields, isoTime, type Operation, reply } from "../call
 import { S3Error } from "../errors.ts";
 import { MAX_PAGE_ENTRIES } from "../listing.ts";
 import { customerKeyOf, encryptionHeaders, unlockWith } from "../objects/customer-key.ts";
-import { etagOf, quoted } from "../objects/object.ts";
+import { quoted } from "../objects/object.ts";
 import { bytesOf, sourceOf } from "../objects/source.ts";
 import { headerOf } from "../payload/checksums.ts";
 import { announcedChecksum, type HashedBody, hashed, payloadOf } from "../payload/payload.ts";
 import { partNumberOf } from "../request.ts";
-import { noSuchUpload, openUploadOf, planOf, uploadFields } from "./uploads.ts";
+import { noSuchUpload, openUploadOf, partEtag, planOf, uploadFields } from "./uploads.ts";
 
 /** Stores the call's part, in place of any of its number. */
 async function storePart(call: Call, bodyFor: (upload: Multipart) => Promise<HashedBody>) {
   const number = partNumberOf(call.request) ?? 0;
   const upload = await openUploadOf(call);
   const secret = customerKeyOf(call.request);
-  await unlockWith(call.store, upload, secret);
+  const uploadKeys = await unlockWith(call.store, upload, secret);
   const body = await bodyFor(upload);
-  const part = await putPart(call.store, upload, { number, secret, hashes: body.hashes }, body);
+  const part = await putPart(call.store, upload, { number, secret, uploadKeys, hashes: body.hashes }, body);
   if (!part) throw noSuchUpload();
   return {
     checksum: body.hashes().checksum,
-    ETag: quoted(etagOf(part, body.hashes())),
+    ETag: quoted(partEtag(part, body.hashes())),
     part,
     headers: encryptionHeaders(secret),
   };
@@ -78,7 +78,7 @@ async function listParts(call: Call): Promise<Response> {
       fields({
         PartNumber: part.number,
         LastModified: isoTime(part.changedAt),
-        ETag: quoted(etagOf(part, hashes)),
+        ETag: quoted(partEtag(part, hashes)),
         Size: part.size,
         [`Checksum${hashes?.checksum?.algorithm}`]: hashes?.checksum?.value,
       }),

@@ -1,4 +1,7 @@
 /** Beginning, listing and aborting multipart uploads. */
+
+import type { ContentHashes } from "../../../store/content/attributes.ts";
+import type { StoredPart } from "../../../store/uploads/parts.ts";
 import {
   abortMultipart,
   beginMultipart,
@@ -13,6 +16,7 @@ import { S3Error } from "../errors.ts";
 import { LISTING_PARAMETERS, listingOf } from "../listing.ts";
 import { customerKeyOf, encryptionHeaders } from "../objects/customer-key.ts";
 import { descriptionOf, tagsOf } from "../objects/metadata.ts";
+import { etagOf } from "../objects/object.ts";
 import { type Algorithm, algorithmNamed, isCrc } from "../payload/checksums.ts";
 import type { S3Request } from "../request.ts";
 
@@ -24,6 +28,9 @@ export interface ChecksumPlan {
 
 export const planOf = ({ metadata }: Multipart): ChecksumPlan | undefined =>
   metadata ? JSON.parse(metadata) : undefined;
+
+export const partEtag = (part: StoredPart, hashes: ContentHashes | undefined) =>
+  part.blindedEtag ?? etagOf(part, hashes);
 
 export function noSuchUpload(): S3Error {
   return new S3Error("NoSuchUpload", "There is no such upload: it may have been completed or aborted, or have expired");

@@ -3,8 +3,9 @@ import type { Requirement } from "../../../store/files/s3-objects.ts";
 import { noContent } from "../../route.ts";
 import { childrenOf, type XmlNode } from "../../xml/read.ts";
 import { element } from "../../xml/write.ts";
-import { type Call, fieldOf, fields, malformedXml, type Operation, pathOf, readDocument, reply } from "../call.ts";
+import { type Call, fields, type Operation, pathOf, reply } from "../call.ts";
 import { describeError, notOffered } from "../errors.ts";
+import { fieldOf, malformedXml, readDocument } from "../payload/document.ts";
 import { requireOnlyVersion } from "../routing.ts";
 import { currentEtag, lists, preconditionFailed } from "./object.ts";
 

@@ -23,7 +23,7 @@ function holdToHarmless(headers: Headers, name: string): void {
 /** Cloudflare and `wrangler dev` would otherwise compress the bytes, or expand those that were stored compressed. */
 function keepBytes(headers: Headers, { request }: Call): void {
   const encoding = headers.get("Content-Encoding");
-  if (encoding === null && !/gzip|br|zstd|\*/i.test(request.acceptEncoding)) return;
+  if (!/gzip|br|zstd|\*/i.test(encoding ?? request.acceptEncoding)) return;
   const caching = headers.get("Cache-Control");
   if (!caching?.includes("no-transform")) headers.set("Cache-Control", `${caching}, no-transform`);
   if (encoding === null) headers.set("Content-Encoding", UNCOMPRESSED["Content-Encoding"]);
@@ -42,6 +42,11 @@ export function presentationFor(call: Call, file: StoredFile, attributes: Attrib
     if (value) headers.set(name, checkHeader(name, value));
   }
   if (call.presigned) holdToHarmless(headers, file.name);
+  else if (call.request.raw.method === "GET") {
+    // The type as every download spells it, so that no proxy rewrites the body.
+    const label = { name: file.name, type: headers.get("Content-Type") ?? "" };
+    headers.set("Content-Type", presentationOf(label, false)["Content-Type"] ?? label.type);
+  }
   keepBytes(headers, call);
   return headers;
 }

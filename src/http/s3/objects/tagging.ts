@@ -4,8 +4,9 @@ import { tagObject } from "../../../store/files/s3-objects.ts";
 import { noContent } from "../../route.ts";
 import { childrenOf } from "../../xml/read.ts";
 import { element } from "../../xml/write.ts";
-import { type Call, done, fieldOf, fields, malformedXml, type Operation, readDocument, reply } from "../call.ts";
+import { type Call, done, fields, type Operation, reply } from "../call.ts";
 import { notOffered } from "../errors.ts";
+import { fieldOf, malformedXml, readDocument } from "../payload/document.ts";
 import { checkTags } from "./metadata.ts";
 import { requireMarker, requireObject } from "./object.ts";
 

@@ -9,7 +9,7 @@ import { bodyAsSent } from "../../body.ts";
 import { S3Error } from "../errors.ts";
 import { type S3Request, wholeNumberIn } from "../request.ts";
 import { EMPTY_SHA256, type Envelope, UNSIGNED_PAYLOAD } from "../signature/verify.ts";
-import { ALGORITHM_NAMES, type Algorithm, algorithmNamed, Checksummer, checksumOf, headerOf } from "./checksums.ts";
+import { type Algorithm, algorithmNamed, Checksummer, checksumOf, headerOf } from "./checksums.ts";
 import { ChunkedDecoder } from "./chunked.ts";
 
 /** Whether the chunks are signed, by the value of `x-amz-content-sha256`. restic gives no other sign of framing. */
@@ -33,11 +33,13 @@ export interface AnnouncedChecksum {
 
 export async function announcedChecksum({ headers, query }: S3Request): Promise<AnnouncedChecksum | undefined> {
   const announced: AnnouncedChecksum[] = [];
-  for (const algorithm of ALGORITHM_NAMES) {
-    const value = headers.get(headerOf(algorithm));
-    if (value === undefined) continue;
+  for (const [name, value] of headers) {
+    const named = /^x-amz-checksum-(?!(?:algorithm|mode|type)$)(.*)/.exec(name)?.[1];
+    if (named === undefined) continue;
+    // One that cannot be checked is refused, since its sender would believe that it had been.
+    const algorithm = algorithmNamed(named);
     // The JavaScript SDK presigns with the checksum of a body that it has not seen, which is that of no bytes.
-    const unseen = query.has(headerOf(algorithm)) && value === (await checksumOf(algorithm, new Uint8Array()));
+    const unseen = query.has(name) && value === (await checksumOf(algorithm, new Uint8Array()));
     announced.push(unseen ? { algorithm } : { algorithm, value });
   }
   const trailer = headers.get("x-amz-trailer");
