@@ -74,5 +74,3 @@ export function fileIdOf(c: Context): number {
 export function noContent(headers?: HeadersInit): Response {
   return new Response(null, { status: 204, headers });
 }
-
-export { rootOf } from "./address.ts";

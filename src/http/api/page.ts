@@ -1,7 +1,8 @@
 import { html } from "hono/html";
+import { rootOf } from "../address.ts";
 import { HTML_ANSWER } from "../operation.ts";
 import { ASSET_FOLDER, assetNamed, assetUrl, pageResponse } from "../page-frame.ts";
-import { rootOf, route } from "../route.ts";
+import { route } from "../route.ts";
 
 const TYPES: Record<string, string> = { js: "text/javascript", css: "text/css", svg: "image/svg+xml" };
 
