@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Installs the package as a user would, in an empty folder and on the Node that is on the PATH, and uses it there.
+# Installs both packages as a user would, in empty folders and on the Node that is on the PATH, and uses them there.
 # Usage: scripts/check-package.sh [git]    With "git" it installs the last commit by its URL, not a tarball.
 set -euo pipefail
 root=$(cd "$(dirname "$0")/.." && pwd)
@@ -34,9 +34,19 @@ start() {
 
 round_trip() {
   rm -f out.bin
-  npx --no seekvault put in.bin
-  npx --no seekvault get 1 -o out.bin
+  npx --no seekvault get "$(npx --no seekvault put in.bin)" -o out.bin
   cmp in.bin out.bin
+}
+
+# Compiles the manual's examples under a default `tsc --init`, and runs them, with the package named $1.
+typescript_examples() {
+  mkdir examples
+  for page in $(grep -l '^```ts$' "$root"/docs/*.md | grep -v deploy.md); do
+    awk -v to="examples/$(basename "$page" .md)" '/^```/ { out = $0 == "```ts" ? to "-" (++n) ".ts" : ""; next } out { print >out }' "$page"
+  done
+  sed -i "s#http://localhost:8080#$SEEKVAULT_URL#; s#from \"seekvault/#from \"$1/#" examples/*.ts
+  (cd examples && tool tsc --init >/dev/null && tool tsc)
+  for example in examples/*.js; do node "$example" >/dev/null; done
 }
 
 cd "$root"
@@ -68,6 +78,22 @@ node --input-type=module -e '
   const stored = await new SeekvaultClient({ url: process.env.SEEKVAULT_URL }).download(1);
   const bytes = await new Response(stored.pipeThrough(encryptEnvelope({ key })).pipeThrough(decryptEnvelope({ key }))).arrayBuffer();
   assert(Buffer.from(bytes).equals(fs.readFileSync("in.bin")));'
+typescript_examples seekvault
+
+echo "The light package"
+light=$work/$(cd "$root" && node scripts/build-light.js && npm pack ./dist-light --silent --pack-destination "$work")
+tool publint run --strict "$light"
+mkdir "$work/light"
+(
+  cd "$work/light"
+  echo '{ "type": "module" }' >package.json
+  npm install --no-audit --no-fund --loglevel=error --engine-strict "$light"
+  megabytes=$(du -sm node_modules | cut -f1)
+  echo "It takes $megabytes MB."
+  test "$megabytes" -lt 15
+  typescript_examples seekvault-light
+)
+
 kill -- "-${groups[0]}"
 env "$(grep ^MASTER_KEYS= .seekvault/.dev.vars)" npx --no seekvault recover --data .seekvault --out restored
 cmp in.bin restored/in.bin
@@ -91,4 +117,4 @@ port=$(free_port)
 export SEEKVAULT_URL=http://127.0.0.1:$port/vault
 start npx --no wrangler dev --ip 127.0.0.1 --port "$port" --inspector-port 0 --log-level warn
 round_trip
-echo "The package works."
+echo "The packages work."

@@ -12,11 +12,11 @@ function programOnPath(...names) {
   return names.flatMap((name) => folders.map((folder) => join(folder, name))).find(existsSync);
 }
 
-/** Tests that need a program are skipped without it, and say so. CI sets REQUIRE_BROWSER, which makes that a failure. */
+/** Tests that need a program are skipped without it, and say so. CI sets REQUIRE_PROGRAMS, which makes that a failure. */
 export function lacks(what, ...names) {
   if (programOnPath(...names)) return false;
   const message = `${what} need ${names[0]} on PATH`;
-  if (process.env.REQUIRE_BROWSER) throw new Error(message);
+  if (process.env.REQUIRE_PROGRAMS) throw new Error(message);
   process.stderr.write(`Skipped: ${message}.\n`);
   return true;
 }

@@ -14,6 +14,9 @@ const TEMPLATE = join(CACHE, hash.digest("hex").slice(0, 16));
 
 /** vitest's global set-up. */
 export async function setup() {
+  if (!/--mode[ =](slow|long)/.test(process.argv.join(" "))) {
+    console.log("Skipping the slow tests, with their browser and outside programs. `npm run test:slow` runs them.");
+  }
   if (existsSync(TEMPLATE)) return;
   mkdirSync(CACHE, { recursive: true });
   const [folder, config] = [mkdtempSync(join(CACHE, "new-")), packageConfig()];

@@ -5,13 +5,14 @@ import { once } from "node:events";
 import { appendFileSync, mkdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { DatabaseSync } from "node:sqlite";
+import { AwsClient } from "aws4fetch";
 import { filesUnder, STATE } from "../../../src/cli/serve/data-folder.ts";
 import { QUIET_WRANGLER, spawnWrangler } from "../../../src/cli/wrangler.ts";
 import { startServer } from "../../e2e/server.ts";
 
 const out = join(import.meta.dirname, process.argv[2]);
 mkdirSync(out);
-const server = await startServer();
+let server = await startServer();
 const TUS = { "Tus-Resumable": "1.0.0", "Content-Type": "application/offset+octet-stream" };
 
 async function call(method, path, body, headers) {
@@ -58,6 +59,39 @@ note(Number(joined.headers.get("File-Id")), "file", ["leftright"], {});
 await call("DELETE", `/file/${(await (await call("POST", "/file", "deleted")).json()).fileId}`);
 const upload = { url: await begin(10, "half "), sent: "half " };
 const { token } = await (await call("POST", "/tokens", '{"name":"reader","owner":"admin","scopes":["read"]}')).json();
+
+// One file with extents of both ciphers.
+await server.stop();
+appendFileSync(join(server.data, ".dev.vars"), "CIPHER=aes-gcm\n");
+server = await startServer({ data: server.data });
+await call("POST", "/file/4/append", "third\n");
+files[3].hash = createHash("sha256").update("first\nsecond\nthird\n").digest("base64");
+
+const json = async (...request) => (await call(...request)).json();
+await call("PUT", "/path/trip/day%201/notes.txt", "first");
+const { fileId: replacedId } = await json("PUT", "/path/trip/day%201/notes.txt", "second");
+note(replacedId, "notes.txt", ["second"], {});
+await call("PUT", "/path/trip/empty/");
+await call("PUT", "/path/old/letter.txt", "in the trash");
+const trashId = (await call("DELETE", "/path/old/")).headers.get("Trash-Id");
+const held = await json(
+  "POST",
+  "/tokens",
+  '{"name":"held","owner":"admin","scopes":["read","write"],"folder":"trip/","s3":true}',
+);
+const folderLink = new URL((await json("POST", "/links", '{"path":"trip/","password":"open sesame"}')).url).pathname;
+const colour =
+  '<propertyupdate xmlns="DAV:"><set><prop><colour xmlns="urn:x">red</colour></prop></set></propertyupdate>';
+await fetch(`${server.url}/dav/trip/empty/`, { method: "PROPPATCH", body: colour });
+const byS3 = await new AwsClient({ ...held.s3, service: "s3", region: "auto" }).fetch(`${server.url}/trip/by-s3`, {
+  method: "PUT",
+  body: "by S3",
+  headers: { "x-amz-meta-note": "kept" },
+});
+if (!byS3.ok) throw new Error(await byS3.text());
+const nextId = note((await json("GET", "/path/trip/by-s3?metadata")).fileId, "by-s3", ["by S3"], {}) + 1;
+const tree = { replacedId, trashId, held, folderLink };
+while ((await json("GET", "/admin/status")).journal.pendingChanges > 0) await call("POST", "/admin/sweep");
 await server.stop();
 
 const dump = join(out, "catalog.sql");
@@ -66,7 +100,8 @@ await once(
   spawnWrangler(args, { cwd: server.data, env: { ...process.env, ...QUIET_WRANGLER }, stdio: "inherit" }),
   "exit",
 );
-appendFileSync(dump, "\n");
+// The reserve is 2 MiB of filler, which the Worker puts back by itself.
+writeFileSync(dump, `${readFileSync(dump, "utf8").replace(/^INSERT INTO "reserve".*\n/gm, "")}\n`);
 
 const stored = filesUnder(join(server.data, STATE, "r2"));
 const index = new DatabaseSync(stored.find((path) => /[0-9a-f]{64}\.sqlite$/.test(path)));
@@ -83,6 +118,17 @@ const objects = Object.fromEntries(
     ]),
 );
 index.close();
-const about = { writtenAt: Date.now(), masterKeys: server.masterKeys, token, link, sharedId, upload, files, objects };
+const about = {
+  writtenAt: Date.now(),
+  masterKeys: server.masterKeys,
+  token,
+  link,
+  sharedId,
+  upload,
+  nextId,
+  tree,
+  files,
+  objects,
+};
 writeFileSync(join(out, "store.json"), `${JSON.stringify(about, null, 2)}\n`);
 await server.remove();
