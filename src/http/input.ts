@@ -1,5 +1,6 @@
 import type * as z from "zod";
 import { type Bytes, concatBytes } from "../crypto/bytes.ts";
+import type { Body } from "../store/content/incoming.ts";
 import { VaultError } from "../store/errors.ts";
 import { bodyOf } from "./body.ts";
 
@@ -14,21 +15,26 @@ export function validate<Value>(schema: z.ZodType<Value>, input: unknown, where:
   throw new VaultError("invalid_request", `Cannot use ${field}: ${issue?.message.slice(0, 200)}`);
 }
 
-/** The body as JSON, or undefined when it is empty. Its type is not checked, since `curl -d` names another. */
-export async function readJson(request: Request): Promise<unknown> {
-  const tooLarge = () => new VaultError("body_too_large", `A JSON body may have at most ${MAX_JSON_BYTES} bytes`);
-  const body = bodyOf(request);
-  if (body.leastBytes > MAX_JSON_BYTES) throw tooLarge();
+/** All of a body that must be small. `kind` names it in the refusal. */
+export async function readWhole(body: Body, maxBytes: number, kind: string): Promise<Bytes> {
+  const tooLarge = () => new VaultError("body_too_large", `${kind} may have at most ${maxBytes} bytes`);
+  if (body.leastBytes > maxBytes) throw tooLarge();
   const chunks: Bytes[] = [];
   let sizeBytes = 0;
   for await (const chunk of body.chunks) {
     sizeBytes += chunk.length;
-    if (sizeBytes > MAX_JSON_BYTES) throw tooLarge();
+    if (sizeBytes > maxBytes) throw tooLarge();
     chunks.push(chunk);
   }
-  if (sizeBytes === 0) return undefined;
+  return concatBytes(chunks);
+}
+
+/** The body as JSON, or undefined when it is empty. Its type is not checked, since `curl -d` names another. */
+export async function readJson(request: Request): Promise<unknown> {
+  const bytes = await readWhole(bodyOf(request), MAX_JSON_BYTES, "A JSON body");
+  if (bytes.length === 0) return undefined;
   try {
-    return JSON.parse(new TextDecoder("utf-8", { fatal: true }).decode(concatBytes(chunks)));
+    return JSON.parse(new TextDecoder("utf-8", { fatal: true }).decode(bytes));
   } catch {
     throw new VaultError("invalid_request", "The body is not valid JSON in UTF-8");
   }

@@ -181,10 +181,13 @@ const hasGvfs = existsSync("/usr/libexec/gvfsd-dav") && hasPrograms("gio", "dbus
 
 test.skipIf(!hasGvfs)("GNOME's gio mounts, lists, copies and renames", async () => {
   writeFileSync(join(home, "a.txt"), "text");
-  const script = `gio mount "$DRIVE" >/dev/null; gio mkdir "$DRIVE"docs; gio copy a.txt "$DRIVE"docs/a.txt
+  // It gets a bus of its own, and looks for no devices.
+  const script = `export DBUS_SYSTEM_BUS_ADDRESS=$DBUS_SESSION_BUS_ADDRESS GIO_USE_VOLUME_MONITOR=unix
+    export GVFS_REMOTE_VOLUME_MONITOR_IGNORE=1 GVFS_DISABLE_FUSE=1
+    gio mount "$DRIVE" >/dev/null; gio mkdir "$DRIVE"docs; gio copy a.txt "$DRIVE"docs/a.txt
     gio copy "$DRIVE"docs/a.txt "$DRIVE"b.txt; gio rename "$DRIVE"b.txt 'c d.txt' >/dev/null
     gio list "$DRIVE"; gio cat "$DRIVE"c%20d.txt; gio mount -u "$DRIVE"`;
-  const env = { DRIVE: drive.url.replace("http://", `dav://${drive.user}@`), GVFS_DISABLE_FUSE: "1" };
+  const env = { DRIVE: drive.url.replace("http://", `dav://${drive.user}@`) };
   const output = await run("dbus-run-session", ["bash", "-ec", script], { env, input: `${drive.password}\n` });
   expect(output).toMatch(/^docs\nc d\.txt\ntext/);
   expect(await stored()).toEqual(["c d.txt", "docs/a.txt"]);

@@ -200,7 +200,11 @@ describe("Office", () => {
 });
 
 test("gvfs is challenged, finds the top of the share, and renames", async () => {
-  await ok(dav("OPTIONS", "", { token: null }));
+  const { headers } = await ok(dav("OPTIONS", "", { token: null, headers: { "Accept-Encoding": "gzip" } }));
+  expect([headers.get("Content-Encoding"), headers.get("Cache-Control")]).toEqual([
+    "identity",
+    "no-store, no-transform",
+  ]);
   const challenge = await ok(propfind("", { token: null }), 401);
   expect(challenge.headers.get("WWW-Authenticate")).toMatch(/^Basic realm="seekvault"/);
   expect(await hrefsIn("", basic("ann"))).toEqual(["/dav/"]);

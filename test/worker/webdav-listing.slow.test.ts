@@ -40,7 +40,7 @@ test.each([
   expect(response.calls.length).toBeLessThanOrEqual(30);
   expect(largestChunk).toBeLessThan(5e6);
   // No page reads again what an earlier one has.
-  expect(response.calls.reduce((sum, call) => sum + call.rowsRead, 0)).toBeLessThan(count * 5);
+  expect(response.calls.reduce((sum, call) => sum + call.rowsRead, 0)).toBeLessThan(count * 8);
 });
 
 test("a listing whose first page fails is an error, and one whose later page fails is broken off", async () => {

@@ -4,6 +4,7 @@ import { describe, expect, test } from "vitest";
 import { createSeekvault } from "../../src/index.ts";
 import { base64, cutOff, expectBytes, noise, stalling } from "./support/bytes.ts";
 import { platform } from "./support/platform.ts";
+import { S3Client } from "./support/s3.ts";
 import { ADMIN_TOKEN, ok, useVault, vault } from "./support/vault.ts";
 import {
   dav,
@@ -48,6 +49,27 @@ test("names stay text in URLs and in XML", async () => {
     expect(await (await ok(vault.fetch("GET", `/${href}`))).text()).toBe(name);
   }
   expect(listed[`/dav/${encoded(names[0])}`].displayname).toBe(names[0]);
+});
+
+test("keys that only S3 can make are listed, read and deleted", async () => {
+  const s3 = await S3Client.withBucket();
+  const as = { token: s3.token };
+  const keys = ["a", "a/b", "x//y", "é".normalize("NFD"), "bell\u0007"];
+  for (const key of keys) await s3.put(key);
+  async function filesUnder(folder) {
+    const listed = await multistatus(vault.fetch("PROPFIND", `/${folder}`, { ...as, headers: { Depth: "1" } }));
+    const found = [];
+    for (const [href, { iscollection }] of Object.entries(listed).slice(1)) {
+      found.push(...(iscollection === "1" ? await filesUnder(href) : [href]));
+    }
+    return found;
+  }
+  const texts = [];
+  for (const href of await filesUnder("/dav/")) {
+    texts.push(await (await ok(vault.fetch("GET", `/${href}`, as))).text());
+    await ok(vault.fetch("DELETE", `/${href}`, as), 204);
+  }
+  expect([texts.sort(), await vault.list()]).toEqual([keys.sort(), []]);
 });
 
 describe("GET", () => {

@@ -1,7 +1,8 @@
 import { parseXml, XmlDocumentType, XmlElement, XmlError, XmlText } from "@rgrove/parse-xml";
-import { type Bytes, concatBytes } from "../../crypto/bytes.ts";
+import type { Bytes } from "../../crypto/bytes.ts";
 import type { Body } from "../../store/content/incoming.ts";
 import { VaultError } from "../../store/errors.ts";
+import { readWhole } from "../input.ts";
 
 const MAX_DEPTH = 32;
 /** A namespace is declared once but may be written back for each element, so a long one would multiply. */
@@ -103,16 +104,7 @@ function rootOf(text: string): XmlElement {
 
 /** The root element of a body, or undefined when it is empty. No entity but XML's own five is ever expanded. */
 export async function readXml(body: Body, maxBytes: number): Promise<XmlNode | undefined> {
-  const tooLarge = () => new VaultError("body_too_large", `This XML body may have at most ${maxBytes} bytes`);
-  if (body.leastBytes > maxBytes) throw tooLarge();
-  const chunks: Bytes[] = [];
-  let sizeBytes = 0;
-  for await (const chunk of body.chunks) {
-    sizeBytes += chunk.length;
-    if (sizeBytes > maxBytes) throw tooLarge();
-    chunks.push(chunk);
-  }
-  const text = decode(concatBytes(chunks)).trim();
+  const text = decode(await readWhole(body, maxBytes, "This XML body")).trim();
   if (text === "") return undefined;
   return withNamespaces(rootOf(text), Object.assign(Object.create(null), { xml: XML_NAMESPACE }), 1);
 }

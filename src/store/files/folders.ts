@@ -3,8 +3,9 @@ import { commit, type Demand, demand, replanned } from "../platform/commit.ts";
 import { takingRoom } from "../platform/room.ts";
 import { guard, type Sql, sql } from "../platform/sql.ts";
 import type { Store } from "../store.ts";
-import { type Conditions, FOLDER_VALIDATORS, requireConditions } from "./conditions.ts";
-import { among, pathTaken, spellingsOf, survey } from "./entries.ts";
+import { type Conditions, FOLDER_VALIDATORS, relianceUnder, requireConditions } from "./conditions.ts";
+import { among, isFile, pathTaken, spellingsOf, survey, type TreeEntry } from "./entries.ts";
+import { asRead } from "./files.ts";
 import { type Folder, fileAt, keepFolders, makeFolders, ROOT, selectFolders, unblocked } from "./folder-rows.ts";
 import { unlocked } from "./locks.ts";
 import { parentOf, quoted, withoutSlash } from "./paths.ts";
@@ -13,6 +14,13 @@ import { inTree, isInReach, stillHeld } from "./reach.ts";
 /** Guards that a folder is where it was read. */
 export function folderAsRead(store: Store, { id, path }: Folder): Sql {
   return guard(sql`SELECT 1 FROM folders WHERE id = ${id} AND path = ${path} AND ${inTree(store)}`);
+}
+
+/** Checks the conditions against a file or a folder as it was read, and guards that they still hold there. */
+export function entryAsRead(store: Store, entry: TreeEntry, conditions: Conditions | undefined): Sql {
+  if (isFile(entry)) return asRead(store, entry, relianceUnder(conditions, entry, "place"));
+  requireConditions(conditions, FOLDER_VALIDATORS);
+  return entry.path === "" ? guard(sql`TRUE`) : folderAsRead(store, entry);
 }
 
 /** For a front that makes no missing folders: the one that is to hold this path exists. */

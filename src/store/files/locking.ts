@@ -3,10 +3,9 @@ import { VaultError } from "../errors.ts";
 import { commit, type Demand, demand, Overtaken, replanned } from "../platform/commit.ts";
 import { each, guard, type Sql, sql } from "../platform/sql.ts";
 import { ADMIN_OWNER, type Store } from "../store.ts";
-import { FOLDER_VALIDATORS, relianceUnder, requireConditions } from "./conditions.ts";
 import { isFile, lookUp, lookUpWith, survey, type TreeEntry } from "./entries.ts";
-import { asRead, selectInTree } from "./files.ts";
-import { folderAsRead, inFolder } from "./folders.ts";
+import { selectInTree } from "./files.ts";
+import { entryAsRead, inFolder } from "./folders.ts";
 import { holds } from "./locks.ts";
 import { typeOf } from "./media-types.ts";
 import type { Transfer } from "./move.ts";
@@ -93,17 +92,15 @@ function planLock(store: Store, path: string, { deep, shared, holder, seconds }:
 async function lockEntry(store: Store, entry: TreeEntry, request: LockRequest): Promise<Lock | undefined> {
   const { conditions, demands = [] } = request;
   if (!isInReach(store, entry.path)) requireInside(store, entry.path);
-  if (!isFile(entry)) requireConditions(conditions, FOLDER_VALIDATORS);
   const { lock, statements } = planLock(store, entry.path, request);
   const taken = sql`SELECT 1 FROM locks WHERE token = ${lock.token}`;
   const guards = [
     guard(sql`NOT EXISTS (${taken})`),
+    entryAsRead(store, entry, conditions),
     ...stillHeld(store),
     ...demands,
     ...mayLock(store, entry.path, request),
   ];
-  if (isFile(entry)) guards.push(asRead(store, entry, relianceUnder(conditions, entry, "place")));
-  else if (entry.path !== "") guards.push(folderAsRead(store, entry));
   return (await commit(store, [...guards, ...statements], taken)) ? lock : undefined;
 }
 

@@ -4,11 +4,11 @@ import { VaultError } from "../errors.ts";
 import { commitOnce, type Demand, demand, replanned } from "../platform/commit.ts";
 import { guard, type Sql, sql } from "../platform/sql.ts";
 import type { Store } from "../store.ts";
-import { type Conditions, FOLDER_VALIDATORS, relianceUnder, requireConditions } from "./conditions.ts";
+import type { Conditions } from "./conditions.ts";
 import { findEntry, isFile, pathTaken, type Spot, survey, type TreeEntry } from "./entries.ts";
-import { asRead, namedAs, type StoredFile, selectInTree } from "./files.ts";
+import { namedAs, type StoredFile, selectInTree } from "./files.ts";
 import { type Folder, keepIfEmptied, parentIn, selectFolders } from "./folder-rows.ts";
-import { folderAsRead } from "./folders.ts";
+import { entryAsRead } from "./folders.ts";
 import { dropLocks, unlocked } from "./locks.ts";
 import { claimPaths } from "./nearest-path.ts";
 import {
@@ -65,10 +65,7 @@ export async function surveyTransfer(store: Store, { from, to, overwrite, condit
     throw new VaultError("conflict", `${quoted(occupant.path)} cannot be overwritten by something that lies inside it`);
   }
   if (occupant) requireInside(store, occupant.path);
-  if (!isFile(source)) requireConditions(conditions, FOLDER_VALIDATORS);
-  const sourceAsRead = isFile(source)
-    ? asRead(store, source, relianceUnder(conditions, source, "place"))
-    : folderAsRead(store, source);
+  const sourceAsRead = entryAsRead(store, source, conditions);
   return { source, sourceAsRead, spot, occupant };
 }
 

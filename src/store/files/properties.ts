@@ -9,12 +9,11 @@ import { commitOnce, demand, replanned } from "../platform/commit.ts";
 import { takingRoom } from "../platform/room.ts";
 import { type Sql, sql } from "../platform/sql.ts";
 import type { Store } from "../store.ts";
-import { FOLDER_VALIDATORS, relianceUnder, requireConditions } from "./conditions.ts";
 import { among, isFile, lookUpWith, nothingAt, spellingsOf, type TreeEntry } from "./entries.ts";
-import { asRead, type FileEntry } from "./files.ts";
+import type { FileEntry } from "./files.ts";
 import { listFolder } from "./folder-listing.ts";
 import type { Folder } from "./folder-rows.ts";
-import { folderAsRead } from "./folders.ts";
+import { entryAsRead } from "./folders.ts";
 import { type Lock, selectLocks } from "./locking.ts";
 import { unlocked } from "./locks.ts";
 import type { Transfer } from "./move.ts";
@@ -111,13 +110,12 @@ export async function changeProperties(named: Store, path: string, change: Prope
     const { entry, locks } = await inspect(named, path);
     const store = change.underOwnLocks ? { ...named, lockTokens: locks.map((lock) => lock.token) } : named;
     requireInside(store, entry.path);
-    if (!isFile(entry)) requireConditions(conditions, FOLDER_VALIDATORS);
     const table = isFile(entry) ? sql`files` : sql`folders`;
     const update = sql`UPDATE ${table} SET properties = nullif(${merged}, '{}'),
       modified_at = coalesce(${modifiedAt}, modified_at) WHERE id = ${entry.id}`;
     const detail = `The properties of a file or a folder may take at most ${MAX_PROPERTY_BYTES} bytes`;
     return commitOnce(store, [
-      isFile(entry) ? asRead(store, entry, relianceUnder(conditions, entry, "place")) : folderAsRead(store, entry),
+      entryAsRead(store, entry, conditions),
       ...stillHeld(store),
       ...demands,
       unlocked(store, [entry.path], "content"),

@@ -17,9 +17,10 @@ const RECENT_MS = 3600_000;
 /** What Finder, Explorer, Office, LibreOffice and Vim keep beside files. A large one may be a real resource fork. */
 const COMPANION_NAME = /^(\.DS_Store|\._.+|Thumbs\.db|~\$.+|\.~lock\..+#|\..+\.sw[px]|4913)$/;
 const MAX_COMPANION_BYTES = 1024 * 1024;
-/** What Windows programs, Excel, macOS and GNOME write before they rename. */
-const TEMPORARY_NAME =
-  /\.[tT][mM][pP]$|^(?=.*[A-F])(?=.*\d)[\dA-F]{8}$|\.sb-[0-9a-f]{8}-\w{6}$|^\.goutputstream-\w{6}$/;
+/** macOS gives such a name to the folder that holds the new file, and to the old file. */
+const MACOS_SAVE_NAME = /\.sb-[\da-f]{8}-\w{6}$/;
+/** What macOS, most Windows programs, Excel and GNOME write before they rename. */
+const TEMPORARY_NAMES = [MACOS_SAVE_NAME, /\.tmp$/i, /^(?=.*[A-F])(?=.*\d)[\dA-F]{8}$/, /^\.goutputstream-\w{6}$/];
 
 export function isOwnAndNew(store: Store, file: StoredFile): boolean {
   return file.madeBy === store.actor.id && file.createdAt > Date.now() - RECENT_MS;
@@ -28,7 +29,7 @@ export function isOwnAndNew(store: Store, file: StoredFile): boolean {
 function isScratch(store: Store, file: StoredFile): boolean {
   const name = nameOf(file.path);
   if (COMPANION_NAME.test(name) && file.size <= MAX_COMPANION_BYTES) return true;
-  return TEMPORARY_NAME.test(name) && isOwnAndNew(store, file);
+  return TEMPORARY_NAMES.some((form) => form.test(name)) && isOwnAndNew(store, file);
 }
 
 /** Whether a file's content is not worth a version: it is a placeholder, or scratch that the caller could delete. */
@@ -55,7 +56,7 @@ export function noteDeparture(store: Store, entry: TreeEntry): Sql[] {
 function isLitter(store: Store, entry: TreeEntry, trashId: string): Sql {
   if (!isFile(entry)) {
     const empty = sql`NOT EXISTS (SELECT 1 FROM files WHERE trash_id = ${trashId})`;
-    return /\.sb-/.test(entry.path) && TEMPORARY_NAME.test(nameOf(entry.path)) ? empty : sql`FALSE`;
+    return MACOS_SAVE_NAME.test(nameOf(entry.path)) ? empty : sql`FALSE`;
   }
   const departure = sql`SELECT 1 FROM departures WHERE file_id = f.id AND left_at > ${Date.now() - RECENT_MS}`;
   const scratch = isScratch(store, entry) ? sql`NOT EXISTS (${departure})` : sql`FALSE`;
