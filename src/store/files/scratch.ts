@@ -47,8 +47,9 @@ export function noteDeparture(store: Store, entry: TreeEntry): Sql[] {
   const now = Date.now();
   return [
     sql`DELETE FROM departures WHERE left_at <= ${now - RECENT_MS}`,
-    sql`INSERT OR REPLACE INTO departures (file_id, path, made_by, left_at)
-      VALUES (${entry.id}, ${entry.path}, ${store.actor.id}, ${now})`,
+    sql`INSERT INTO departures (file_id, path, made_by, left_at)
+      VALUES (${entry.id}, ${entry.path}, ${store.actor.id}, ${now})
+      ON CONFLICT DO UPDATE SET made_by = excluded.made_by, left_at = excluded.left_at, copy_of = NULL`,
   ];
 }
 
