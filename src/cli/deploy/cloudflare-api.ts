@@ -1,5 +1,6 @@
 /** What wrangler has no command to show. These calls only read, and use wrangler's own login. */
 import * as z from "zod";
+import { proxiedFetch } from "../remote/proxy.ts";
 import type { WranglerCli } from "./wrangler-cli.ts";
 
 const CREDENTIALS = z.union([z.object({ token: z.string() }), z.object({ key: z.string(), email: z.string() })]);
@@ -21,10 +22,11 @@ async function headersOf(wrangler: WranglerCli): Promise<Record<string, string>>
 /** Gives a function that reads a path below the account. An answer of any other shape is an error. */
 export function accountReader(wrangler: WranglerCli, account: string): AccountReader {
   let headers: Promise<Record<string, string>> | undefined;
+  const send = proxiedFetch(apiRoot()) ?? fetch;
   return async (shape, path) => {
     headers ??= headersOf(wrangler);
     const request = { headers: await headers, redirect: "error", signal: AbortSignal.timeout(30_000) } as const;
-    const response = await fetch(`${apiRoot()}/accounts/${account}/${path}`, request).catch(() => undefined);
+    const response = await send(`${apiRoot()}/accounts/${account}/${path}`, request).catch(() => undefined);
     const body = await response?.json().catch(() => undefined);
     const result = shape.safeParse(body?.result);
     if (response?.ok && result.success) return result.data;

@@ -12,6 +12,7 @@ import { harmlessText } from "../get/harmless-text.ts";
 import { addVerb } from "../remote/arguments.ts";
 import { noteRetry } from "../remote/connect.ts";
 import { type Journal, journalIfPossible } from "../remote/journal.ts";
+import { proxiedFetch } from "../remote/proxy.ts";
 import { print, UsageError } from "../report.ts";
 import { localName } from "../terminal/local-name.ts";
 import { promptHidden } from "../terminal/prompt.ts";
@@ -49,7 +50,8 @@ async function linkIn(argument: string): Promise<string> {
 /** The journal keeps a visit's address, without the key, so that a second try takes no second use. */
 async function open(link: string, options: ReceiveOptions, journal: Journal<string> | undefined): Promise<SealedFile> {
   const onVisit = (url: string) => journal?.write(parseSealedLink(url).url);
-  const attempt = (url: string, password?: string) => receiveSealed(url, { password, onVisit, onRetry: noteRetry });
+  const attempt = (url: string, password?: string) =>
+    receiveSealed(url, { password, onVisit, onRetry: noteRetry, fetch: proxiedFetch(parseSealedLink(url).url) });
   const visit = journal?.read();
   try {
     if (visit) return await attempt(sealedLink(visit, parseSealedLink(link).key));

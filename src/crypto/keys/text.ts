@@ -2,7 +2,7 @@ import { hexToBytes } from "@noble/ciphers/utils.js";
 import type { Bytes } from "../bytes.ts";
 
 /** Base64 in either alphabet, padded or not. Undefined if the text is anything else. */
-export function decodeBase64(text: string): Bytes | undefined {
+function decodeBase64(text: string): Bytes | undefined {
   const digits = text.replace(/={1,2}$/, "");
   if (!/^[\w+/-]+$/.test(digits)) return undefined;
   // A lone digit at the end holds no whole byte.

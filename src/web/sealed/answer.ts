@@ -21,14 +21,15 @@ export interface Asked {
 
 /** The sender's type is passed on only to an element that runs no script, or to the browser's viewer for PDF. */
 function presentationOf({ name, type }: SealedFile, { destination, toSave }: Asked): Record<string, string> {
+  const filename = encodeURIComponent(name).replace(/['()*]/g, (mark) => `%${mark.charCodeAt(0).toString(16)}`);
   if (!toSave && type === "application/pdf" && ["iframe", "document", "embed", "object"].includes(destination)) {
     return {
       "Content-Type": type,
+      "Content-Disposition": `inline; filename*=UTF-8''${filename}`,
       "Content-Security-Policy": "default-src 'none'; object-src 'self'; style-src 'unsafe-inline'",
     };
   }
   const isShown = !toSave && ["video", "audio", "image"].includes(destination) && /^(video|audio|image)\//.test(type);
-  const filename = encodeURIComponent(name).replace(/['()*]/g, (mark) => `%${mark.charCodeAt(0).toString(16)}`);
   return {
     "Content-Type": isShown ? type : "application/octet-stream",
     "Content-Disposition": `attachment; filename*=UTF-8''${filename}`,
