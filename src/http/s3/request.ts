@@ -35,7 +35,7 @@ export function pairsOf(query: string): [name: string, value: string][] {
     });
 }
 
-export function checkKey(key: string): string {
+function checkKey(key: string): string {
   if (new TextEncoder().encode(key).length <= MAX_KEY_BYTES) return key;
   throw new S3Error("KeyTooLongError", `A key may have at most ${MAX_KEY_BYTES} bytes`);
 }

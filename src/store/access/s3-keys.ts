@@ -25,7 +25,7 @@ export const SECRET_COLUMNS = sql`s3_secret AS s3Secret, s3_master_key_id AS s3M
   s3_master_key_check AS s3MasterKeyCheck`;
 
 /** Twenty capitals and digits, as AWS's are, since some tools insist on that. */
-export const accessKeyIdOf = (tokenId: string) => `SVAK${tokenId.toUpperCase()}`;
+const accessKeyIdOf = (tokenId: string) => `SVAK${tokenId.toUpperCase()}`;
 
 export const tokenIdOf = (accessKeyId: string) => /^SVAK([0-9A-F]{16})$/.exec(accessKeyId)?.[1]?.toLowerCase();
 

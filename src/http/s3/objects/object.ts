@@ -40,7 +40,7 @@ export function validatorsFor(object: StoredFile | Folder, hashes: ContentHashes
 export const quoted = (etag: string) => `"${etag}"`;
 export const unquoted = (etag: string) => etag.trim().replace(/^(W\/)?"(.*)"$/, "$2");
 
-export const checksumType = ({ value }: Checksum) => (value.includes("-") ? "COMPOSITE" : "FULL_OBJECT");
+const checksumType = ({ value }: Checksum) => (value.includes("-") ? "COMPOSITE" : "FULL_OBJECT");
 
 export function checksumHeaders(checksum: Checksum | undefined): Record<string, string> {
   return checksum
@@ -52,7 +52,7 @@ export function checksumFields(checksum: Checksum | undefined): Record<string, s
   return checksum ? { [`Checksum${checksum.algorithm}`]: checksum.value, ChecksumType: checksumType(checksum) } : {};
 }
 
-export const noSuchKey = () => new S3Error("NoSuchKey", "There is no object with that key");
+const noSuchKey = () => new S3Error("NoSuchKey", "There is no object with that key");
 export const noSuchBucket = () => new S3Error("NoSuchBucket", "There is no such bucket; create it first");
 
 export async function requireMarker(store: Store, path: string): Promise<Folder> {

@@ -7,7 +7,7 @@ import { ALGORITHM, type Claim } from "./claim.ts";
 
 export const UNSIGNED_PAYLOAD = "UNSIGNED-PAYLOAD";
 
-export const sha256Hex = (text: string) => createHash("sha256").update(text).digest("hex");
+const sha256Hex = (text: string) => createHash("sha256").update(text).digest("hex");
 export const EMPTY_SHA256 = sha256Hex("");
 
 /** A signed header that a proxy or the runtime uses up, with the value that it must have had. */
