@@ -47,7 +47,7 @@ export function App({ root, mayBeOpen }: { root: string; mayBeOpen: boolean }) {
     try {
       setState({ step: "signed in", session: await openSession(root, token, ended) });
     } catch (error) {
-      if (!hasCode(error, "rebuild_needed" as never)) throw error;
+      if (!hasCode(error, "rebuild_needed")) throw error;
       ended(error);
     }
     keepToken(root, token, stay ? "localStorage" : "sessionStorage");
@@ -71,7 +71,7 @@ export function App({ root, mayBeOpen }: { root: string; mayBeOpen: boolean }) {
     <main class="gate">
       {state.step === "starting" && <Loading />}
       {state.step === "failed" &&
-        (hasCode(state.error, "rebuild_needed" as never) ? (
+        (hasCode(state.error, "rebuild_needed") ? (
           <RebuildNotice root={root} error={state.error} onRetry={start} />
         ) : (
           <Failure title="The server did not answer" error={state.error} onRetry={start} />

@@ -13,7 +13,7 @@ export function RebuildNotice({ root, error, onRetry }: { root: string; error: u
         The list of files was lost or rolled back, and the server has stopped so that nothing is overwritten. The bucket
         has a copy of that list. The admin restores it with this command, with ADMIN_TOKEN in SEEKVAULT_TOKEN:
       </p>
-      <Copyable text={`seekvault rebuild --url ${location.origin}${root}`} what="the command" />
+      <Copyable text={`SEEKVAULT_URL=${location.origin}${root} seekvault rebuild`} what="the command" />
       <small>{messageOf(error)}</small>
       <Button onClick={onRetry}>Try again</Button>
     </div>

@@ -41,7 +41,7 @@ export async function openSession(
   const watched: ClientOptions["fetch"] = async (address, init) => {
     const response = await fetch(address, init);
     const error = [401, 503].includes(response.status) && (await errorIn(response.clone()));
-    if (hasCode(error, "unauthorized", "rebuild_needed" as never)) onEnded(error);
+    if (hasCode(error, "unauthorized", "rebuild_needed")) onEnded(error);
     return response;
   };
   const headers: HeadersInit = token ? { Authorization: `Bearer ${token}` } : {};

@@ -23,7 +23,7 @@ function addPlaceholders(data) {
       SELECT id, printf('%032x', id), 'admin', name, name, 'scans/' || name, 'x/y', id, (id + 50000) % 100000 * 1000
       FROM (SELECT id, printf('scan-%06d', id) AS name FROM ids);
     INSERT INTO contents (uid, format, state, changed_at, master_key_id, master_key_check, wrapped_key, counted_to)
-      SELECT content, 1, 'live', 0, '', '', '', owner FROM files;
+      SELECT content, 1, 'live', updated_at, '', '', '', owner FROM files;
     INSERT INTO folders (id, owner, path, parent, kept, created_at, modified_at) VALUES ('scans', 'admin', 'scans/', '', 1, 0, 0)`);
   db.close();
 }
@@ -52,7 +52,7 @@ const pathsWith = async (query) => (await client.listPage({ query })).files.map(
 
 async function visit(path = "") {
   const page = await openPage(profile);
-  page.on("request", (request) => expect(request.url().startsWith(host.url), request.url()).toBe(true));
+  page.on("request", (request) => expect(request.url()).toMatch(new RegExp(`^(blob:|${host.url})`)));
   await page.goto(host.url + path);
   return page;
 }

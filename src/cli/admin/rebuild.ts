@@ -1,5 +1,6 @@
 import { type Command, InvalidArgumentError, Option } from "commander";
-import { type JournalStatus, type RebuildAction, type RebuildBatch, SeekvaultError } from "../../client/index.ts";
+import { journalAdvice } from "../../client/advice.ts";
+import { type RebuildAction, type RebuildBatch, SeekvaultError } from "../../client/index.ts";
 import { addVerb } from "../remote/arguments.ts";
 import { connect } from "../remote/connect.ts";
 import { print } from "../report.ts";
@@ -34,24 +35,6 @@ const OUTCOMES: Record<RebuildAction, [done: string, unneeded: string]> = {
 export function parseEpoch(text: string): number {
   if (!/^[1-9]\d{0,5}$/.test(text)) throw new InvalidArgumentError("Give a whole number from 1.");
   return Number(text);
-}
-
-/** What the admin should know or do, in whole sentences. */
-export function journalAdvice(journal: JournalStatus): string[] {
-  const { covered, behind, pendingChanges, suspended, earlierEpochs, sweepPaused, masterKeys } = journal;
-  const paused = sweepPaused ? ", and the sweep deletes nothing" : "";
-  return [
-    !covered && 'The bucket cannot rebuild the database yet. "seekvault sweep" takes the snapshot that it lacks.',
-    behind && `Shipping is behind: ${pendingChanges} changes are not in the bucket. "seekvault sweep" ships them.`,
-    ...masterKeys.map(
-      ({ id, held }) => !held && `The journal needs the master key "${id}", which is missing. Run "seekvault sweep".`,
-    ),
-    suspended > 0 &&
-      `Tokens and links are suspended (${suspended}), because a revocation may have been lost. ` +
-        'Revoke those that should not work, then run "seekvault rebuild --resume-access".',
-    earlierEpochs &&
-      `Earlier epochs of the journal are kept${paused} until you run "seekvault rebuild --drop-earlier".`,
-  ].filter((line) => line !== false);
 }
 
 async function rebuild({ epoch, force, keepDatabase, resumeAccess, dropEarlier }: Flags): Promise<void> {

@@ -1,4 +1,5 @@
 import type { Command } from "commander";
+import { journalAdvice } from "../../client/advice.ts";
 import {
   type FileFault,
   type JournalFault,
@@ -12,7 +13,7 @@ import { addVerb } from "../remote/arguments.ts";
 import { connect } from "../remote/connect.ts";
 import { print } from "../report.ts";
 import { Progress } from "../terminal/progress.ts";
-import { addRebuild, journalAdvice } from "./rebuild.ts";
+import { addRebuild } from "./rebuild.ts";
 import { Tally } from "./tally.ts";
 
 const ROTATE_HELP = `

@@ -52,7 +52,8 @@ export function JobRow({ job, onEnd }: { job: Job; onEnd(): void }) {
     onEnd();
   }
 
-  const faulty = report !== undefined && report.faults.length > 0;
+  const { faults = [], warnings = [] } = report ?? {};
+  const faulty = faults.length + warnings.length > 0;
   const tone = faulty ? "bad" : end?.finished ? "good" : "";
   return (
     <li class="job">
@@ -73,7 +74,10 @@ export function JobRow({ job, onEnd }: { job: Job; onEnd(): void }) {
             {report?.text}
           </p>
           {end?.error !== undefined && <ErrorNotice error={end.error} />}
-          {faulty && <Faults faults={report.faults} />}
+          {warnings.map((warning) => (
+            <ErrorNotice key={warning} error={warning} />
+          ))}
+          {faults.length > 0 && <Faults faults={faults} />}
         </div>
       )}
     </li>

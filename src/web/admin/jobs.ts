@@ -9,6 +9,8 @@ export interface Report {
   share?: number;
   text: string;
   faults: FileFault[];
+  /** What is wrong with the journal. */
+  warnings?: string[];
 }
 
 export interface Job {
@@ -28,16 +30,19 @@ export const JOBS: Job[] = [
       let [checked, bytes] = [0, 0];
       const damaged: FileFault[] = [];
       const skipped: FileFault[] = [];
+      const warnings = new Set<string>();
       for await (const batch of client.verify({ signal })) {
         checked += batch.checked;
         bytes += batch.bytes;
         damaged.push(...batch.damaged);
         skipped.push(...batch.skipped);
+        for (const { detail } of batch.journal) warnings.add(detail);
         const unopened = skipped.length > 0 ? `, ${skipped.length} could not be opened` : "";
         yield {
           share: (checked / (totals.files || 1) + bytes / (totals.bytes || 1)) / 2,
           text: `Checked ${counted(checked, "file")}, ${formatBytes(bytes)}: ${damaged.length || "none"} damaged${unopened}.`,
           faults: [...damaged, ...skipped],
+          warnings: [...warnings],
         };
       }
     },

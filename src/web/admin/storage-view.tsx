@@ -5,21 +5,26 @@ import type { ViewProps } from "../shell/view-props.ts";
 import { WhenLoaded } from "../ui/states.tsx";
 import { useLoaded } from "../ui/use-loaded.ts";
 import { counted } from "../ui/wording.ts";
+import { BackupState } from "./backup-state.tsx";
 import { JobRow } from "./job-row.tsx";
 import { JOBS } from "./jobs.ts";
 
 type Totals = Omit<StatusBatch, "next">;
 
-function adviceOn({ state, files, uploads, s3Keys = 0 }: MasterKeyUse): string {
+function adviceOn({ state, files, uploads, s3Keys = 0 }: MasterKeyUse, inJournal: boolean): string {
   if (state === "current") return "New files are encrypted under it.";
   if (state === "missing") return "Put it back in MASTER_KEYS: its files cannot be read without it.";
-  return files + uploads + s3Keys > 0 ? "Rotate before you remove it." : "No file here needs it, though a backup may.";
+  return inJournal || files + uploads + s3Keys > 0
+    ? "Rotate before you remove it."
+    : "No file here needs it, though a backup may.";
 }
 
-function Figures({ totals: { files, bytes, openUploads, garbage } }: { totals: Totals }) {
+function Figures({ totals: { files, bytes, versions, trash, openUploads, garbage } }: { totals: Totals }) {
   const figures = {
     Files: files.toLocaleString(),
     Stored: formatBytes(bytes),
+    "Earlier versions": formatBytes(versions.bytes),
+    "In the trash": formatBytes(trash.bytes),
     "Open uploads": openUploads.toLocaleString(),
     "Garbage to sweep": formatBytes(garbage.bytes),
   };
@@ -37,16 +42,21 @@ function Figures({ totals: { files, bytes, openUploads, garbage } }: { totals: T
 
 const TONES = { current: "good", old: "", missing: "bad" };
 
-function MasterKeys({ keys }: { keys: MasterKeyUse[] }) {
+function MasterKeys({ status: { masterKeys, journal } }: { status: Totals }) {
   return (
     <section class="card">
       <h2 class="card-head">Master keys</h2>
       <ul class="rows">
-        {keys.map((key) => (
+        {masterKeys.map((key) => (
           <li key={`${key.id} ${key.state}`}>
             <div class="grow">
               <code>{key.id}</code> <span class={`badge ${TONES[key.state]}`}>{key.state}</span>
-              <small>{adviceOn(key)}</small>
+              <small>
+                {adviceOn(
+                  key,
+                  journal.masterKeys.some(({ id, objects }) => id === key.id && objects > 0),
+                )}
+              </small>
             </div>
             <span class="muted">
               {counted(key.files, "file")}
@@ -73,7 +83,8 @@ export function StorageView({ place }: ViewProps) {
         {(totals) => (
           <>
             <Figures totals={totals} />
-            <MasterKeys keys={totals.masterKeys} />
+            <BackupState journal={totals.journal} />
+            <MasterKeys status={totals} />
           </>
         )}
       </WhenLoaded>

@@ -74,7 +74,7 @@ function Browser({ place, tree, uploads, commands, onUpload }: ViewProps & Makin
   return (
     <>
       <div class="view-head files-head">
-        {search ? <h1 class="clip">Search results</h1> : <Breadcrumb folder={folder} />}
+        {search ? <h1>Search results</h1> : <Breadcrumb folder={folder} />}
         <SearchBox place={place} />
         <Button
           icon={other === "tiles" ? "grid" : "list"}

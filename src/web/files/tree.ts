@@ -75,6 +75,7 @@ export class Tree extends Observable {
 
   remove(entries: Entry[]): void {
     const gone = new Set(entries.map(({ path }) => path));
+    this.shown?.selection.release(gone);
     this.#edit((all) => all.filter(({ path }) => !gone.has(path)));
   }
 

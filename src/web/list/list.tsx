@@ -1,14 +1,12 @@
 // biome-ignore-all lint/a11y/useSemanticElements: a table cannot be laid out as tiles, or leave out the rows far away
-// biome-ignore-all lint/a11y/useFocusableInteractive: the grid keeps the focus, and names its active row
 import type { ComponentChildren } from "preact";
 import { useEffect, useLayoutEffect, useMemo, useRef } from "preact/hooks";
-import { formatBytes } from "../../client/units.ts";
-import { Icon } from "../ui/icon.tsx";
 import { type Command, showMenu } from "../ui/menu.tsx";
 import { useChanges } from "../ui/observable.ts";
 import { Failure, Loading } from "../ui/states.tsx";
 import { useWindowEvent } from "../ui/use-window-event.ts";
-import { Cell, Row } from "./row.tsx";
+import { type Column, Head } from "./head.tsx";
+import { Row } from "./row.tsx";
 import type { Selection } from "./selection.ts";
 import { SelectionBar } from "./selection-bar.tsx";
 import { type Shortcut, useListKeys } from "./use-list-keys.ts";
@@ -17,14 +15,6 @@ import { type Layout, useVisibleItems } from "./use-visible-items.ts";
 /** The next page is asked for while this many items are still to be scrolled through. */
 const ITEMS_AHEAD = 100;
 const CURSOR_ID = "cursor";
-
-export interface Column {
-  /** The class of its cells. */
-  name: string;
-  label: string;
-  order?: "asc" | "desc";
-  onSort?(): void;
-}
 
 interface Props<Item> {
   label: string;
@@ -43,22 +33,6 @@ interface Props<Item> {
   onOpen?(item: Item): void;
   /** Below the last item, or in place of the first. */
   children: ComponentChildren;
-}
-
-/** One that is hidden, by the selection's bar or in an empty list, must not take the focus. */
-function Heading({ column: { name, label, order, onSort }, hidden }: { column: Column; hidden: boolean }) {
-  return (
-    <div role="columnheader" class={name} aria-sort={order && (`${order}ending` as const)}>
-      {onSort && !hidden ? (
-        <button type="button" onClick={onSort}>
-          {label}
-          {order && <Icon name={order === "asc" ? "up" : "down"} />}
-        </button>
-      ) : (
-        label
-      )}
-    </div>
-  );
 }
 
 /**
@@ -106,11 +80,7 @@ export function List<Item>(props: Props<Item>) {
     openMenu: () => openMenu((chosen.length > 0 && cursorRow()?.querySelector(".name")) || (body.current as Element)),
   });
 
-  const summary = useMemo(() => {
-    const bytes = chosen.reduce((sum, item) => sum + (sizeOf(item) ?? NaN), 0);
-    return `${chosen.length.toLocaleString()} selected${Number.isNaN(bytes) ? "" : `, ${formatBytes(bytes)}`}`;
-  }, [chosen]);
-  const all = chosen.length > 0 && chosen.length === items.length && next === null;
+  const bytes = useMemo(() => chosen.reduce((sum, item) => sum + (sizeOf(item) ?? NaN), 0), [chosen]);
   const near = Array.from({ length: end - start }, (_, offset) => start + offset);
   const drawn = cursor < start ? [cursor, ...near] : cursor >= end ? [...near, cursor] : near;
 
@@ -149,7 +119,12 @@ export function List<Item>(props: Props<Item>) {
         </div>
       )}
       {chosen.length > 0 && (
-        <SelectionBar summary={summary} commands={commandsFor(chosen)} onClear={() => selection.clear()} />
+        <SelectionBar
+          count={chosen.length}
+          bytes={bytes}
+          commands={commandsFor(chosen)}
+          onClear={() => selection.clear()}
+        />
       )}
       <div
         ref={grid}
@@ -162,21 +137,7 @@ export function List<Item>(props: Props<Item>) {
         aria-activedescendant={cursor >= 0 ? CURSOR_ID : undefined}
         onFocusIn={({ target }) => (target as Element).matches(".item :not(form *)") && focus()}
       >
-        <div role="row" class="row head" aria-rowindex={1}>
-          <Cell name="pick">
-            <input
-              type="checkbox"
-              aria-label="Select all"
-              disabled={items.length === 0}
-              checked={all}
-              indeterminate={chosen.length > 0 && !all}
-              onClick={() => (all ? selection.clear() : selection.pickAll())}
-            />
-          </Cell>
-          {props.columns.map((column) => (
-            <Heading key={column.name} column={column} hidden={chosen.length > 0 || items.length === 0} />
-          ))}
-        </div>
+        <Head columns={props.columns} selection={selection} />
         <div ref={body} role="rowgroup" style={{ "--lines": lines, "--columns": columns }}>
           {drawn.map(row)}
         </div>

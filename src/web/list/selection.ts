@@ -97,6 +97,11 @@ export class Selection<Item> extends Observable {
     this.changed();
   }
 
+  /** For items that have gone, so that another that takes one's key does not arrive selected. */
+  release(keys: ReadonlySet<string>): void {
+    this.#picked = new Set([...this.#picked].filter((key) => !keys.has(key)));
+  }
+
   clear(): void {
     this.reveal([]);
   }

@@ -8,7 +8,7 @@ export function LinksView() {
   const { client } = useSession();
   const links = useLoaded((signal) => client.listLinks(undefined, { signal }), [client]);
   return (
-    <>
+    <div class="view stack">
       <div class="view-head">
         <h1>Links</h1>
       </div>
@@ -31,6 +31,6 @@ export function LinksView() {
           }
         </WhenLoaded>
       </div>
-    </>
+    </div>
   );
 }

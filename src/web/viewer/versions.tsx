@@ -1,3 +1,4 @@
+import { useEffect, useRef } from "preact/hooks";
 import type { FileInfo, VersionInfo } from "../../client/index.ts";
 import { formatBytes } from "../../client/units.ts";
 import { Button } from "../ui/button.tsx";
@@ -39,8 +40,11 @@ interface BarProps {
 
 /** Above the preview of an earlier version. */
 export function VersionBar({ version, onSave, onRestore }: BarProps) {
+  // On a phone the list of versions is a screen below the preview.
+  const bar = useRef<HTMLDivElement>(null);
+  useEffect(() => void bar.current?.scrollIntoView({ block: "nearest" }), [version]);
   return (
-    <div class="version-bar">
+    <div class="version-bar" ref={bar}>
       <p class="grow" role="status">
         This is version {version.version}, replaced {formatMoment(version.replacedAt)}.
       </p>

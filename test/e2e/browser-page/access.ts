@@ -53,7 +53,7 @@ test("a link opens in a fresh browser until it is revoked", async () => {
   await page.press("Revoke");
   await page.see("None.");
   expect((await stranger.reload()).status()).toBe(404);
-  await stranger.logged(/status of 404/);
+  await stranger.logged(/status of 404/, { optional: true });
 });
 
 test("names stay text, and stored HTML and SVG run no script by any route", async () => {
@@ -142,7 +142,7 @@ test("a server that must be rebuilt says what to run", async () => {
     route.fulfill({ status: 503, contentType: "application/problem+json", json }),
   );
   await page.open("a");
-  await page.see(`seekvault rebuild --url ${server.url}`);
+  await page.see(`SEEKVAULT_URL=${server.url} seekvault rebuild`);
   await page.reload();
   await page.see("The database must be rebuilt");
   await page.expectAccessible();

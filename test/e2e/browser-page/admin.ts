@@ -30,6 +30,7 @@ test("the admin makes a token, runs the upkeep, and revokes the token under its 
   await page.see(/Finished. Looked at \d+ files?: 0 moved/);
   await page.press("Sweep");
   await page.see("Finished. Ended 0 uploads");
+  await page.getByRole("heading", { name: "Journal up to date" }).waitFor();
   await page.expectAccessible();
 
   await page.open("Tokens");

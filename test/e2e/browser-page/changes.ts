@@ -82,6 +82,9 @@ test("deleting goes to the trash with Undo, and the trash restores, deletes for 
   await page.press("Delete");
   await page.see("No files yet");
   await client.upload("another", { path: "b.txt" });
+  await page.evaluate("dispatchEvent(new Event('focus'))");
+  await eventually(page.names).toEqual(["b.txt"]);
+  expect(await page.selected()).toEqual([]);
   await page.open("Trash");
   await page.see("stays here for 30 days");
   await page.row("b.txt").click();

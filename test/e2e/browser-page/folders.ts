@@ -55,13 +55,19 @@ test("a selection and a folder download as zips", async () => {
   expect(await namesIn(await page.downloadBy(() => page.press("Download")))).toEqual(["b.txt", "c.txt"]);
 });
 
-test("on a phone the sections are in a drawer, and the selection's actions fit", async () => {
+test("on a phone a tap opens, the sections are in a drawer, and the selection's actions fit", async () => {
   const { token } = await newOwner({ [`${"a long name ".repeat(9)}of a folder/inner/a.txt`]: "" });
   const page = await signedIn(token, PHONE);
-  await page.locator(".item a").click();
+  const { y } = await page.locator(".item").boundingBox();
+  const finger = await page.context().newCDPSession(page);
+  await finger.send("Input.dispatchTouchEvent", { type: "touchStart", touchPoints: [{ x: 62, y: y + 30 }] });
+  await finger.send("Input.dispatchTouchEvent", { type: "touchEnd", touchPoints: [] });
   await page.getByLabel("Select inner").click();
   await page.expectAccessible();
   await page.press("More actions");
+  await page.mouse.click(5, 700);
+  await page.getByRole("menu").waitFor({ state: "detached" });
+  await page.row("inner").click({ button: "right" });
   await page.expectAccessible();
   await page.choice("Delete");
   await page.see("to the trash");
