@@ -31,7 +31,9 @@ function missingFrom(description, routes) {
 /** The models are closed here, so that a field the document does not know is a failure. */
 function faultsOf(schema, value) {
   const models = Object.entries(document.components.schemas);
-  const schemas = Object.fromEntries(models.map(([name, model]) => [name, { ...model, additionalProperties: false }]));
+  const schemas = Object.fromEntries(
+    models.map(([name, model]) => [name, model.properties ? { ...model, additionalProperties: false } : model]),
+  );
   const validate = ajv.compile({ ...schema, components: { schemas } });
   return validate(value) ? [] : validate.errors;
 }

@@ -17,7 +17,10 @@ const scratch = scratchFolder();
 const server = { fromNothing: true };
 const restart = async () => Object.assign(server, await startServer(server));
 const secretsPath = () => join(server.data, ".dev.vars");
-const blobs = () => filesUnder(join(server.data, STATE, "r2")).filter((path) => !path.includes(".sqlite"));
+const isJournal = (path) => readFileSync(path).subarray(0, 17).toString() === "seekvault-journal";
+/** The objects of files. */
+const blobs = () =>
+  filesUnder(join(server.data, STATE, "r2")).filter((path) => !path.includes(".sqlite") && !isJournal(path));
 
 beforeAll(restart);
 afterAll(async () => {
@@ -56,7 +59,7 @@ test("a port or a folder in use gets one plain line", () => {
 });
 
 test.each(["a.txt", "a.json", "a.html"])("%s keeps its length and its bytes when gzip is offered", async (name) => {
-  const content = Buffer.from("<body><p>Some text that would compress.</p></body>\n".repeat(10_000));
+  const content = Buffer.from("<body><p>Some text that shrinks well.</p></body>\n".repeat(10_000));
   const fileId = await store(name, content);
   for (const [range, wanted] of [
     [{}, content],
@@ -68,7 +71,7 @@ test.each(["a.txt", "a.json", "a.html"])("%s keeps its length and its bytes when
       hash(wanted),
     ]);
   }
-  expect(filesUnder(server.data).filter((path) => readFileSync(path).includes("would compress"))).toEqual([]);
+  expect(filesUnder(server.data).filter((path) => readFileSync(path).includes("shrinks well"))).toEqual([]);
 });
 
 test("a changed byte on disk breaks the transfer off before it", async () => {

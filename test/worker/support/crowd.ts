@@ -14,7 +14,7 @@ export async function crowd(count, owner = "admin", folder = "") {
   await rows(`${numbers} INSERT INTO objects SELECT ${uid}, 'live', 0, 73, ${uid}, 0, 1 FROM n`);
   await rows(
     `${numbers} INSERT INTO files (content, owner, name, folded_name, type, created_at, updated_at, path)
-    SELECT ${uid}, ?1, 'file-' || i, 'file-' || i, 'text/plain', 0, 0, ?2 || 'file-' || (i + ?3) FROM n`,
+    SELECT ${uid}, ?1, 'file-' || i, 'file-' || i, 'text/plain', 0, 0, ?2 || 'file-' || CAST(i + ?3 AS INTEGER) FROM n`,
     owner,
     folder,
     earlier,
