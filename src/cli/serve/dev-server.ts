@@ -84,7 +84,7 @@ export async function applyMigrations(folder: string, config: WranglerConfig, si
 function tidy(line: string): string {
   // The Worker's log lines are JSON, and stay so without wrangler's prefix.
   const plain = stripVTControlCharacters(line).replace(/^. \[(WARNING|ERROR)\] (?=\{)/u, "");
-  return plain.replace(/\/(s|shared|uploads)\/[0-9a-f]{32,}/g, "/$1/…");
+  return plain.replace(/\/(s|e|shared|uploads)\/[0-9a-f]{32,}/g, "/$1/…");
 }
 
 export interface DevServer {
