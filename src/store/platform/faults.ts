@@ -30,7 +30,7 @@ export function databaseFault(cause: unknown): unknown {
     return new VaultError("misconfigured", "The database is behind the code; apply the D1 migrations", { cause });
   }
   if (/maximum DB size|SQLITE_FULL|database or disk is full/i.test(message)) {
-    return new DatabaseFull("; delete files, empty the trash and sweep", cause);
+    return new DatabaseFull("; delete files (a large folder in parts), empty the trash and sweep", cause);
   }
   if (/maximum account storage/i.test(message)) {
     const detail = "The account's D1 databases together are at their storage limit; delete one, or upgrade the plan";

@@ -6,6 +6,7 @@ import worker from "../../src/index.ts";
 
 const ADMIN_TOKEN = "the-admin-token-of-the-tests";
 const FILES = 3000;
+const PARTS = 6;
 let sqlite, objects, vars;
 
 const pragma = (name) => Object.values(sqlite.prepare(`PRAGMA ${name}`).get())[0];
@@ -22,13 +23,16 @@ const DB = {
       return rows.map((results) => ({ results, meta: { size_after: usedBytes() } }));
     } catch (error) {
       if (sqlite.isTransaction) sqlite.exec("ROLLBACK");
-      throw error;
+      throw new Error(
+        `D1_ERROR: ${error.message}: SQLITE_${{ 13: "FULL", 19: "CONSTRAINT" }[error.errcode & 255] ?? "ERROR"}`,
+      );
     }
   },
 };
 
 const BUCKET = {
-  async put(key, value) {
+  async put(key, value, { onlyIf } = {}) {
+    if (onlyIf && objects.has(key)) return null;
     objects.set(key, await new Response(value).bytes());
     return { key };
   },
@@ -73,7 +77,7 @@ function capHere() {
   pragma(`max_page_count = ${pragma("page_count")}`);
 }
 
-/** Rows as the first release wrote them, which the sweep then puts into the folder `old/`. */
+/** Rows as the first release wrote them, which the sweep then puts into the folders `old/0/` and so on. */
 async function addFiles() {
   const each = `WITH RECURSIVE n(i) AS (SELECT 1 UNION ALL SELECT i + 1 FROM n WHERE i < ${FILES})`;
   const uid = "printf('%08x%024x', i * 2654435761 % 4294967296, i)";
@@ -82,7 +86,9 @@ async function addFiles() {
     ${each} INSERT INTO extents SELECT ${uid}, 0, 1, 0, hex(randomblob(28)), hex(randomblob(40)) FROM n;
     ${each} INSERT INTO objects SELECT ${uid}, 'live', 0, 73, ${uid}, 0, 1 FROM n;
     ${each} INSERT INTO files (content, owner, name, folded_name, type, created_at, updated_at)
-      SELECT ${uid}, 'admin', 'old/' || i, 'old/' || i, 'text/plain', 0, 0 FROM n`);
+      SELECT ${uid}, 'admin', printf('old/%d/%d', i % ${PARTS}, i), i, 'text/plain', 0, 0 FROM n`);
+  await sweep();
+  // This one ships the journal, whose notes would otherwise leave free pages later.
   await sweep();
 }
 
@@ -96,6 +102,9 @@ async function fillUp() {
 
 beforeEach(async () => {
   vi.spyOn(console, "error").mockImplementation(() => {});
+  // The journal waits a second before it ships.
+  vi.useFakeTimers({ toFake: ["Date"], shouldAdvanceTime: true });
+  vi.stubGlobal("scheduler", { wait: async (ms) => vi.setSystemTime(Date.now() + ms) });
   sqlite = new DatabaseSync(":memory:");
   for (const name of readdirSync("migrations").sort()) sqlite.exec(readFileSync(`migrations/${name}`, "utf8"));
   objects = new Map();
@@ -106,6 +115,8 @@ beforeEach(async () => {
 
 afterEach(() => {
   sqlite.close();
+  vi.useRealTimers();
+  vi.unstubAllGlobals();
   vi.restoreAllMocks();
 });
 
@@ -115,13 +126,14 @@ async function expectEmptiedAndWorking() {
   await succeed("PUT", "/path/after", "after");
   expect([await succeed("GET", "/path/kept"), await succeed("GET", "/path/after")]).toEqual(["kept", "after"]);
   expect(count("reserve")).toBeGreaterThan(0);
+  expect(JSON.parse(await succeed("GET", "/admin/status")).journal).toMatchObject({ covered: true, pendingChanges: 0 });
 }
 
-test.each([30, 0])("at the cap, with KEEP_DAYS %i, a folder is deleted and the trash emptied", async (days) => {
+test.each([30, 0])("at the cap, with KEEP_DAYS %i, folders are deleted and the trash emptied", async (days) => {
   vars.KEEP_DAYS = days;
   capHere();
   await fillUp();
-  await succeed("DELETE", "/path/old/");
+  for (let part = 0; part < PARTS; part++) await succeed("DELETE", `/path/old/${part}/`);
   await succeed("DELETE", "/trash");
   await expectEmptiedAndWorking();
 });
@@ -150,8 +162,9 @@ test("with MAX_DATABASE_BYTES right, uploads stop short of the cap, and deleting
   const pages = Math.ceil(usedBytes() / 0.899 / pragma("page_size"));
   vars.MAX_DATABASE_BYTES = pragma(`max_page_count = ${pages}`) * pragma("page_size");
   await fillUp();
-  await succeed("DELETE", "/path/old/");
+  await succeed("DELETE", "/path/old/0/");
   expect(count("reserve")).toBeGreaterThan(0);
+  await succeed("DELETE", "/path/old/");
   await succeed("DELETE", "/trash");
   await expectEmptiedAndWorking();
 });
