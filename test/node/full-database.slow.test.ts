@@ -101,6 +101,11 @@ async function fillUp() {
 }
 
 beforeEach(async () => {
+  // The journal's wait before it ships, and the time that this would take.
+  const realNow = Date.now;
+  let waitedMs = 0;
+  vi.spyOn(Date, "now").mockImplementation(() => realNow() + waitedMs);
+  vi.stubGlobal("scheduler", { wait: async (ms) => (waitedMs += ms) });
   vi.spyOn(console, "error").mockImplementation(() => {});
   // The journal waits a second before it ships.
   vi.useFakeTimers({ toFake: ["Date"], shouldAdvanceTime: true });
@@ -118,6 +123,7 @@ afterEach(() => {
   vi.useRealTimers();
   vi.unstubAllGlobals();
   vi.restoreAllMocks();
+  vi.unstubAllGlobals();
 });
 
 async function expectEmptiedAndWorking() {

@@ -9,6 +9,7 @@ import {
   dropDatabase,
   everyCall,
   expectRebuilds,
+  journal,
   journalFaults,
   journalKeys,
   lost,
@@ -21,7 +22,6 @@ import { bucketKeys, HOUR_MS, masterKey, objectKeys, ok, refused, rows, useVault
 
 useVault();
 
-const journal = async () => (await vault.status()).journal;
 const putsFail = everyCall((call, run) => (call.journal && call.to === "put" ? lost() : run()));
 
 describe("noting", () => {

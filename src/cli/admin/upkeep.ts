@@ -165,6 +165,8 @@ async function status(): Promise<void> {
   const store = [
     ["Server", client.url],
     ["Files", `${files}, ${formatBytes(bytes)}`],
+    ...(totals.versions ? [["Versions", `${totals.versions.count}, ${formatBytes(totals.versions.bytes)}`]] : []),
+    ...(totals.trash ? [["Trash", `${totals.trash.count}, ${formatBytes(totals.trash.bytes)}`]] : []),
     ["Open uploads", openUploads],
     ["Garbage", `${counted(garbage.objects, "object")}, ${formatBytes(garbage.bytes)}`],
     ...(journal ? journalRows(journal) : []),

@@ -3,12 +3,12 @@ import { readdirSync, readFileSync } from "node:fs";
 import { readFile } from "node:fs/promises";
 import { join } from "node:path";
 import type { Keyring } from "../../store/content/keyring.ts";
-import { isAfter, type Place } from "../../store/journal/format.ts";
+import { isAfter } from "../../store/journal/format.ts";
 import { type JournalSource, newestObject } from "../../store/journal/objects.ts";
 import { findPlan, objectsIn } from "../../store/journal/plan.ts";
 import { repairCatalog } from "../../store/journal/repair.ts";
 import { replay } from "../../store/journal/replay.ts";
-import { HEAD_COLUMNS } from "../../store/journal/state.ts";
+import { SELECT_STATE, stateOf } from "../../store/journal/state.ts";
 import { advance, isOver, newPass, type Survey, surveyOn } from "../../store/journal/survey.ts";
 import { readTables } from "../../store/journal/tables.ts";
 import { sql } from "../../store/platform/sql.ts";
@@ -43,10 +43,11 @@ export function journalIn(
 /** Whether the journal has changes that this database lacks, as after the loss or the restore of a database. */
 export async function isBehind(db: Catalog, journal: JournalSource): Promise<boolean> {
   const newest = await newestObject(journal);
-  const head = db.has("journal") ? await db.first<Place>(sql`SELECT ${HEAD_COLUMNS} FROM journal`) : undefined;
-  // A database from before the journal may still be the only record of its files.
-  const unused = !head?.epoch && !(await db.first(sql`SELECT 1 FROM files`));
-  return newest !== undefined && (unused || (Boolean(head?.epoch) && isAfter(newest, head as Place)));
+  if (!newest) return false;
+  const [state] = db.has("journal") ? (await db.all(SELECT_STATE)).map(stateOf) : [];
+  if (state?.epoch || state?.verdict === "rebuilding") return state.verdict !== "sound" || isAfter(newest, state);
+  // A database from before the journal may be the only record of its files.
+  return !(await db.first(sql`SELECT 1 FROM files`));
 }
 
 /** Fills an empty database. Gives what is lost, or undefined if there is no such journal. */

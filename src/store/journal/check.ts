@@ -60,7 +60,7 @@ async function attempt(journal: Journal, statements: Sql[], send: Send): Promise
     remember(memory, head, sentAt);
     return results;
   } catch (error) {
-    if (String(error).includes(DOUBT)) return undefined;
+    if (`${error} ${(error as Error).cause}`.includes(DOUBT)) return undefined;
     throw error;
   }
 }

@@ -25,6 +25,8 @@ import type { Table } from "./tables.ts";
 
 const MOST_CHANGES = 20_000;
 const MOST_OBJECTS = 200;
+/** That many changes take 10 MB, unless their rows are unusually long. */
+const MOST_CHARACTERS = 24_000_000;
 
 const SELECT_UNSHIPPED = withinShare(
   sql`SELECT id, entry FROM journal_changes WHERE id > (SELECT shipped_change FROM journal)`,
@@ -57,6 +59,7 @@ export class Comparison {
   readonly #base: Snapshot;
   readonly #changes: Rows = new Map();
   #nextObject: number;
+  #characters = 0;
 
   constructor(journal: Journal, tables: readonly Table[], epoch: number, base: Snapshot) {
     this.#journal = journal;
@@ -74,10 +77,10 @@ export class Comparison {
       throw new Unreadable("it changes too quickly");
     }
     for (; this.#nextObject <= state.shipped; this.#nextObject++) {
-      this.#add(
-        this.#changes,
-        (await this.#open(journalKey({ epoch: this.#epoch, number: this.#nextObject }))).entries,
-      );
+      const { entries } = await this.#open(journalKey({ epoch: this.#epoch, number: this.#nextObject }));
+      for (const entry of entries) this.#characters += entry.length;
+      if (this.#characters > MOST_CHARACTERS) throw new Unreadable("too much has changed since its snapshot");
+      this.#add(this.#changes, entries);
     }
     this.#add(this.#changes, entriesIn(unshipped));
 

@@ -1,5 +1,6 @@
 /** The journal's objects in the bucket, or in a copy of it. */
 import type { JournalFault } from "../../api/index.ts";
+import type { Bytes } from "../../crypto/bytes.ts";
 import type { Keyring } from "../content/keyring.ts";
 import { hasCode } from "../errors.ts";
 import { backOff } from "../platform/backoff.ts";
@@ -23,19 +24,27 @@ async function twice<Result>(call: () => Promise<Result>): Promise<Result> {
   });
 }
 
-export async function readObject<Header>({ bucket, keyring }: JournalSource, key: string): Promise<Found<Header>> {
-  const bytes = await twice(() => bucket.read(key));
+export const fetchObject = ({ bucket }: JournalSource, key: string) => twice(() => bucket.read(key));
+
+/** With `lenient`, an object whose master key is missing counts as damaged, and is no error. */
+export async function openObject<Header>(
+  { keyring }: JournalSource,
+  key: string,
+  bytes: Bytes | undefined,
+  lenient: boolean,
+): Promise<Found<Header>> {
   if (!bytes) return { object: key, code: "missing", detail: `The object ${key} is missing` };
-  const detail = `The object ${key} was altered, cut short or swapped for another`;
-  return (await unseal<Header>(keyring, key, bytes)) ?? { object: key, code: "damaged", detail };
+  const damaged = (how: string): JournalFault => ({ object: key, code: "damaged", detail: `The object ${key} ${how}` });
+  try {
+    return (await unseal<Header>(keyring, key, bytes)) ?? damaged("was altered, cut short or swapped for another");
+  } catch (error) {
+    if (!lenient || !hasCode(error, "master_key_unavailable")) throw error;
+    return damaged(`does not open: ${error.message}`);
+  }
 }
 
-/** As `readObject`, but an object whose master key is missing counts as damaged. */
-export function readLeniently<Header>(source: JournalSource, key: string): Promise<Found<Header>> {
-  return readObject<Header>(source, key).catch((error) => {
-    if (!hasCode(error, "master_key_unavailable")) throw error;
-    return { object: key, code: "damaged", detail: `The object ${key} does not open: ${error.message}` };
-  });
+export async function readObject<Header>(source: JournalSource, key: string, lenient = false): Promise<Found<Header>> {
+  return openObject(source, key, await fetchObject(source, key), lenient);
 }
 
 /** The newest journal object of all, or of the epochs up to `epoch`. Other names under the prefix are passed over. */

@@ -1,11 +1,21 @@
 /** What a rebuild has to read: a snapshot's pages, then the journal from that snapshot to the end of its last cut. */
 import type { JournalFault } from "../../api/index.ts";
 import { hasCode, VaultError } from "../errors.ts";
-import { type JournalHeader, journalKey, type Opened, pageKey, type Snapshot } from "./format.ts";
-import { type Found, isFault, type JournalSource, newestObject, readLeniently, readObject } from "./objects.ts";
+import { type JournalHeader, journalKey, pageKey, type Snapshot } from "./format.ts";
+import {
+  type Found,
+  fetchObject,
+  isFault,
+  type JournalSource,
+  newestObject,
+  openObject,
+  readObject,
+} from "./objects.ts";
 
 /** R2 lets a request wait for six calls at once. */
 const READS_AT_ONCE = 5;
+/** Opened and turned into statements, entries take ten times their size. */
+export const ENOUGH_BYTES = 2 * 1024 * 1024;
 const MOST_DAMAGED_AT_THE_END = 200;
 
 export interface Plan {
@@ -76,24 +86,29 @@ export async function lastFileIdIn(source: JournalSource): Promise<number> {
 
 export const objectsIn = ({ base, last }: Plan): number => (base?.pages ?? 0) + last + 1 - (base?.from ?? 1);
 
-async function readAt(source: JournalSource, plan: Plan, index: number, lenient: boolean): Promise<Found<unknown>> {
-  const { epoch, base } = plan;
-  const isPage = base !== null && index < base.pages;
-  const object = isPage
-    ? pageKey(epoch, base, index)
-    : journalKey({ epoch, number: plan.last + 1 + index - objectsIn(plan) });
-  const found = await (lenient ? readLeniently : readObject)<JournalHeader>(source, object);
-  if (isPage || isFault(found) || found.header.cut.epochId === plan.header?.cut.epochId) return found;
-  return { object, code: "damaged", detail: `The object ${object} is another store's` };
-}
-
-/** The next few of a plan's objects. With `lenient`, one whose master key is missing counts as damaged. */
-export function readFrom(
+/** The next of a plan's objects: several at once if they are small, since each is a round trip. */
+export async function readFrom(
   source: JournalSource,
   plan: Plan,
   start: number,
-  lenient = false,
-): Promise<(Opened<unknown> | JournalFault)[]> {
-  const length = Math.min(READS_AT_ONCE, objectsIn(plan) - start);
-  return Promise.all(Array.from({ length }, (_, offset) => readAt(source, plan, start + offset, lenient)));
+  lenient: boolean,
+): Promise<Found<unknown>[]> {
+  const { epoch, base, last, header } = plan;
+  if (base && start < base.pages) return [await readObject(source, pageKey(epoch, base, start), lenient)];
+
+  const left = objectsIn(plan) - start;
+  const keys = Array.from({ length: Math.min(READS_AT_ONCE, left) }, (_, index) =>
+    journalKey({ epoch, number: last - left + 1 + index }),
+  );
+  const fetched = await Promise.all(keys.map((key) => fetchObject(source, key)));
+  const objects: Found<unknown>[] = [];
+  let sizeBytes = 0;
+  for (const [index, object] of keys.entries()) {
+    const found = await openObject<JournalHeader>(source, object, fetched[index], lenient);
+    const ours = isFault(found) || found.header.cut.epochId === header?.cut.epochId;
+    objects.push(ours ? found : { object, code: "damaged", detail: `The object ${object} is another store's` });
+    sizeBytes += fetched[index]?.length ?? 0;
+    if (sizeBytes >= ENOUGH_BYTES) break;
+  }
+  return objects;
 }

@@ -6,10 +6,9 @@ import type { JournalFault, RebuildBatch } from "../../api/index.ts";
 import { VaultError } from "../errors.ts";
 import { guard, type Sql, sql } from "../platform/sql.ts";
 import { hasCallsToSpare } from "../store.ts";
-import { FULL_SHARE } from "./entries.ts";
 import { beginEpoch, noteFaults, resumeEpoch, skipIds } from "./epochs.ts";
 import { newestObject } from "./objects.ts";
-import { findPlan, lastFileIdIn, objectsIn } from "./plan.ts";
+import { ENOUGH_BYTES, findPlan, lastFileIdIn, objectsIn } from "./plan.ts";
 import { repairCatalog } from "./repair.ts";
 import { replay } from "./replay.ts";
 import type { Journal, State } from "./state.ts";
@@ -136,7 +135,6 @@ class Rebuild {
     });
     const proof = sql`SELECT ${allEmpty([...tables, changes])} AS empty`;
     for (let count = 0; count < BATCH_COMMITS && this.#mayGoOn(); count++) {
-      // A guard that refuses after a lost reply gives the proof too, which the next guard then puts right.
       const cleared = await this.#journal.unchecked.commit<{ empty: number }>([this.#unchanged(), ...deletions], proof);
       if (!cleared) throw new Overtaken();
       if (!cleared.empty) continue;
@@ -152,9 +150,12 @@ class Rebuild {
     for (let count = 0; !isOver(survey); count++) {
       if (count === BATCH_COMMITS || !this.#mayGoOn()) return false;
       const objects: string[][] = [];
-      const isFull = () => objects.flat().reduce((sum, entry) => sum + entry.length, 0) >= FULL_SHARE.bytes / 2;
-      do objects.push(...(await advance(this.#journal, survey, options.force ?? false)));
-      while (!isOver(survey) && !isFull() && this.#mayGoOn());
+      let length = 0;
+      do {
+        const read = await advance(this.#journal, survey, options.force ?? false);
+        objects.push(...read);
+        for (const entry of read.flat()) length += entry.length;
+      } while (!isOver(survey) && length < ENOUGH_BYTES && this.#mayGoOn());
       // Only the rows of one object are sure to fit together.
       const runs = withGaps ? objects : [objects.flat()];
       await this.#save(

@@ -26,7 +26,7 @@ export function repairCatalog(): Sql[] {
     sql`UPDATE OR IGNORE files SET ${SET_ASIDE}, trash_id = NULL WHERE trash_id NOT IN (SELECT id FROM trash) AND trash_id NOTNULL`,
     sql`DELETE FROM folders WHERE trash_id NOT IN (SELECT id FROM trash) AND trash_id NOTNULL`,
     sql`INSERT OR IGNORE INTO files (content, owner, name, folded_name, path, type, created_at, updated_at)
-      SELECT uid, coalesce(owner, 'admin'), uid, uid, 'recovered/' || uid, 'application/octet-stream', changed_at, changed_at
+      SELECT uid, coalesce(counted_to, 'admin'), uid, uid, 'recovered/' || uid, 'application/octet-stream', changed_at, changed_at
       FROM contents WHERE state = 'live' AND uid NOT IN (SELECT content FROM files)
         AND uid NOT IN (SELECT content FROM versions) AND uid NOT IN (SELECT content FROM uploads WHERE file_id IS NULL)`,
     sql`WITH RECURSIVE needed (owner, path) AS (
@@ -37,7 +37,7 @@ export function repairCatalog(): Sql[] {
       SELECT lower(hex(randomblob(8))), owner, path, ${aboveFolder}, 0, ${now}, ${now} FROM needed WHERE path <> ''`,
     sql`UPDATE owners SET used_bytes = 0`,
     sql`INSERT INTO owners (owner, used_bytes)
-      SELECT owner, sum(counted_bytes) FROM contents WHERE state = 'live' AND owner IS NOT NULL GROUP BY owner
+      SELECT counted_to, sum(counted_bytes) FROM contents WHERE state = 'live' AND counted_to IS NOT NULL GROUP BY 1
       ON CONFLICT DO UPDATE SET used_bytes = excluded.used_bytes`,
   ];
 }

@@ -1,7 +1,7 @@
 /** A rebuild first opens every object that it will need, so that it knows what is lost before it changes anything. */
 import type { JournalFault } from "../../api/index.ts";
 import { type JournalHeader, journalKey, SNAPSHOT_PREFIX } from "./format.ts";
-import { isFault, type JournalSource, readLeniently } from "./objects.ts";
+import { isFault, type JournalSource, readObject } from "./objects.ts";
 import { objectsIn, type Plan, readFrom } from "./plan.ts";
 
 const MOST_FAULTS = 100;
@@ -37,7 +37,7 @@ const inSnapshot = (fault: JournalFault) => fault.object?.startsWith(SNAPSHOT_PR
 /** The last object that a snapshot supersedes names the snapshot before it. */
 async function earlierPlan(source: JournalSource, plan: Plan): Promise<Plan | undefined> {
   const key = journalKey({ epoch: plan.epoch, number: (plan.base?.from ?? 1) - 1 });
-  const found = await readLeniently<JournalHeader>(source, key);
+  const found = await readObject<JournalHeader>(source, key, true);
   const base = isFault(found) ? null : found.header.cut.base;
   return base ? { ...plan, base } : undefined;
 }

@@ -2,7 +2,7 @@
 import { applyD1Migrations, env } from "cloudflare:test";
 import { expect } from "vitest";
 import { JOURNALED } from "../../../src/store/journal/tables.ts";
-import { bucketKeys, rows, vault } from "./vault.ts";
+import { bucketKeys, refused, rows, vault } from "./vault.ts";
 
 const OWN = "name NOT GLOB '_cf_*' AND name NOT GLOB 'sqlite_*'";
 const run = (texts) => env.DB.batch(texts.map((text) => env.DB.prepare(text)));
@@ -80,3 +80,13 @@ export async function expectRebuilds() {
 /** An `intercept` that also sees the journal's own calls. */
 export const everyCall = (intercept) => ({ intercept: Object.assign(intercept, { all: true }) });
 export const lost = () => Promise.reject(new Error("Network connection lost."));
+
+export const journal = async () => (await vault.status()).journal;
+export const names = async () => (await vault.list()).map((file) => file.name);
+export const bytesAt = async (key) => (await env.BUCKET.get(key)).bytes();
+export const refusal = (query, status, code) => refused(vault.fetch("POST", `/admin/rebuild?${query}`), status, code);
+
+/** Each in a journal object of its own. */
+export async function uploadEach(...texts) {
+  for (const name of texts) await vault.upload(name, { name }).then(() => vault.idle());
+}
