@@ -14,6 +14,7 @@ import { benchScale } from "./store/scale.ts";
 import { benchTransfers } from "./store/transfers.ts";
 import { benchTree } from "./store/tree.ts";
 import { benchWebdav } from "./store/webdav.ts";
+import { benchZip } from "./store/zip.ts";
 import { benchSync } from "./sync.ts";
 
 const PARTS = new Map([
@@ -22,6 +23,7 @@ const PARTS = new Map([
   ["scale", benchScale],
   ["tree", benchTree],
   ["webdav", benchWebdav],
+  ["zip", benchZip],
   ["distance", benchDistance],
   ["cipher", benchCipher],
   ["journal", benchJournal],

@@ -42,7 +42,7 @@ function faultsOf(schema, value) {
 async function call(id, status, { path = {}, query = {}, headers = {}, json, body = JSON.stringify(json) } = {}) {
   const operation = operationsIn(document).find(({ operationId }) => operationId === id);
   const named = [...Object.keys(path), ...Object.keys(query), ...Object.keys(headers)];
-  const parameters = [...operation.parameters.map(({ name }) => name), "Authorization", "Content-Type"];
+  const parameters = [...operation.parameters.map(({ name }) => name), "Authorization", "Content-Type", "Cookie"];
   expect(parameters).toEqual(expect.arrayContaining(named));
   if (json && status < 400)
     expect(faultsOf(operation.requestBody.content["application/json"].schema, json)).toEqual([]);
@@ -173,6 +173,34 @@ test("real responses of every operation match it", async () => {
   await call("getUpload", 200, { path: upload, headers: TUS });
   await call("getUpload", 412, { path: upload });
   await call("terminateUpload", 204, { path: upload, headers: TUS });
+
+  const secretOf = async (json) => (await call("createPathLink", 201, { json })).pageUrl.split("/").at(-1);
+  await call("writePath", 201, tree("box/sub/a.txt", { body: "a" }));
+  const box = { secret: await secretOf({ path: "box/", password: "x" }) };
+  const basic = { Authorization: `Basic ${btoa(":x")}` };
+  await call("openLink", 200, { path: box });
+  await call("describeLink", 401, { path: box });
+  await call("describeLink", 200, { path: box, headers: basic });
+  await call("visitLink", 201, { path: box, headers: basic });
+  await call("followLink", 200, { path: { ...box, name: "sub/" }, headers: basic });
+  await call("followLinkBelow", 200, { path: { ...box, name: "sub", path: "a.txt" }, headers: basic });
+  const drop = { secret: await secretOf({ path: "box/", upload: true }) };
+  await call("dropFile", 201, { path: { ...drop, name: "b" }, body: "b" });
+  await call("dropFileBelow", 201, { path: { ...drop, name: "sub", path: "b" }, body: "b" });
+  for (const id of ["describeUploadsByLink", "describeUploadsByLinkUrl"]) await call(id, 204, { path: drop });
+  for (const id of ["createUploadByLink", "createUploadByLinkUrl"]) {
+    const begun = await call(id, 201, { path: drop, headers: { ...TUS, "Upload-Length": "4" } });
+    const dropped = { ...drop, uploadId: begun.get("Location").split("/").at(-1) };
+    await call("describeUploadByLink", 204, { path: dropped });
+    await call("writeToUploadByLink", 204, { ...write("0"), path: dropped });
+    await call("getUploadByLink", 200, { path: dropped, headers: TUS });
+    await call("terminateUploadByLink", 204, { path: dropped, headers: TUS });
+  }
+  await call("endLink", 204, { path: { linkId: (await call("listAllLinks", 200))[0].id } });
+  await call("createZipTicket", 201, { json: { path: "box/", only: ["sub"] } });
+  const zip = await fetch(`${server.api}/zips`, { method: "POST", body: '{"path":"box/"}' });
+  const ticketId = (await zip.json()).url.split("/").at(-1);
+  await call("downloadZip", 200, { path: { ticketId }, headers: { Cookie: zip.headers.get("Set-Cookie") } });
 
   const token = await call("createToken", 201, { json: { name: "reader", scopes: ["read"], expiresIn: 60 } });
   const headers = { Authorization: `Bearer ${token.token}` };

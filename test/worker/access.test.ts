@@ -110,7 +110,7 @@ test.each(ROUTES)("$method $path lets in only whom it should", async ({ id, meth
   const headers = { "Tus-Resumable": "1.0.0", ...request.headers };
   const statusFor = async (token) => (await vault.fetch(method, url, { ...request, headers, token })).status;
   if (access === "public") return expect(await statusFor(null)).toBeLessThan(300);
-  // Only a link or a ticket opens these, and no token stands in for one. sharing-access.test.ts has the rest.
+  // Only a link or a ticket opens these, and no token stands in for one. sharing-access.slow.test.ts has the rest.
   if (access === "secret") {
     await ok(vault.fetch("DELETE", `/links/${link.id}`), 204);
     return expect([await statusFor(null), await statusFor(ADMIN_TOKEN)]).toEqual([404, 404]);

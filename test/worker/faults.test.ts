@@ -3,6 +3,7 @@
 import { afterAll, describe, expect, test } from "vitest";
 import { base64, bytesOf, digest, expectBytes, KIB, MIB, noise, receive, streamOf } from "./support/bytes.ts";
 import { FORM, formOf } from "./support/form.ts";
+import { share } from "./support/links.ts";
 import { S3_OPERATIONS } from "./support/s3-faults.ts";
 import { snapshot } from "./support/snapshot.ts";
 import { at, put, trash } from "./support/tree.ts";
@@ -99,6 +100,22 @@ const OPERATIONS = {
     }),
   ),
   ...(LONG ? S3_OPERATIONS : { CompleteMultipartUpload: S3_OPERATIONS.CompleteMultipartUpload }),
+  ...Object.fromEntries(
+    Object.entries({
+      "making a link": [undefined, {}, () => ["POST", "/links", { json: { path: "d/" } }]],
+      "making a zip's ticket": [undefined, {}, () => ["POST", "/zips", { json: { path: "d/" } }]],
+      "revoking a link": [404, {}, ({ id }) => ["DELETE", `/links/${id}`]],
+      "taking a link's last use": [404, { maxUses: 1 }, ({ shared }) => ["POST", `${shared}/visits`]],
+      "an upload through a link": [404, { upload: true, maxUses: 1 }, ({ url }) => ["PUT", `${url}x`, { body: "new" }]],
+    }).map(([name, [again, terms, requestFor]]) => {
+      async function setUp() {
+        await put("d/x", CONTENT);
+        const [method, path, request] = requestFor(await share("d/", terms));
+        return (options) => vault.fetch(method, path, { ...request, ...options });
+      }
+      return [name, { again, setUp }];
+    }),
+  ),
   "giving a released file its path": {
     again: 200,
     async setUp() {
@@ -145,6 +162,7 @@ async function visible() {
     (SELECT count(sealed) || ' ' || count(tags) FROM attributes JOIN contents ON uid = content WHERE state = 'live') AS attributes,
     (SELECT group_concat(path) FROM (SELECT path FROM folders WHERE trash_id IS NULL ORDER BY 1)) AS folders,
     (SELECT group_concat(path) FROM (SELECT path FROM trash WHERE deleted_at > 0 ORDER BY 1)) AS trash,
+    (SELECT json_array(count(*), total(uses), total(received_bytes)) FROM links) AS links,
     (SELECT group_concat(path) FROM locks) AS locks, (SELECT group_concat(properties) FROM files) AS properties,
     (SELECT json_group_array(json_array(id, path, (SELECT group_concat(version) FROM versions WHERE file_id = id)))
       FROM (SELECT * FROM files WHERE trash_id IS NULL ORDER BY id)) AS tree`);

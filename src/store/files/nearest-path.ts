@@ -12,7 +12,7 @@ import { inTree } from "./reach.ts";
 const LEAST_STEM_BYTES = 8;
 const LONGEST_MARK = " (000000000000000)";
 
-export const NEXT_FILE_ID = sql`(coalesce((SELECT seq FROM sqlite_sequence WHERE name = 'files'), 0) + 1)`;
+export const NEXT_FILE_ID = sql`CAST(coalesce((SELECT seq FROM sqlite_sequence WHERE name = 'files'), 0) + 1 AS INTEGER)`;
 
 export interface Wish {
   id: number;

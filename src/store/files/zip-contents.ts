@@ -8,8 +8,10 @@ import { VaultError } from "../errors.ts";
 import { each, sql } from "../platform/sql.ts";
 import type { Store } from "../store.ts";
 
-/** Files whose first bytes are fetched while an earlier one is sent. A request may wait for six calls at once. */
+/** Files that are fetched while an earlier one is sent. A request may wait for six calls at once. */
 const FILES_AHEAD = 4;
+/** Only those that one short turn reads whole: a read that is left open may be cut, and its retry is not budgeted. */
+const SMALL_FILE_BYTES = 120 * 1024;
 
 /** A content, up to the size that it had when the zip was measured. */
 export interface Measured {
@@ -60,7 +62,8 @@ export async function* contentsOf(
     for (const batch of batches) {
       const rows = await loadBatch(store, batch);
       for (const { uid, size } of batch) {
-        ahead.push(started(read(store, rows.get(uid), size)));
+        const chunks = read(store, rows.get(uid), size);
+        ahead.push(size <= SMALL_FILE_BYTES ? started(chunks) : chunks);
         if (ahead.length > FILES_AHEAD) yield* ahead.splice(0, 1);
       }
     }

@@ -1,4 +1,5 @@
 import { useState } from "preact/hooks";
+import { hasCode } from "../../client/errors.ts";
 import type { Shared, SharedLink } from "../../client/index.ts";
 import { formatBytes } from "../../client/units.ts";
 import { Button } from "../ui/button.tsx";
@@ -15,6 +16,7 @@ import { Heading } from "./heading.tsx";
 const ICONS = { waiting: "upload", sending: "upload", failed: "alert", done: "check" } as const;
 
 function reportOf({ status, file: { size }, doneBytes, error }: Drop): string {
+  if (hasCode(error, "file_too_large")) return `At ${formatBytes(size)}, this is more than the link has room for.`;
   if (status === "failed") return messageOf(error);
   if (status === "sending") return `${formatBytes(doneBytes)} of ${formatBytes(size)}`;
   return `${status === "done" ? "Sent" : "Waiting"} · ${formatBytes(size)}`;

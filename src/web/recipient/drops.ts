@@ -40,7 +40,7 @@ export class Drops extends Observable {
   }
 
   retry(drop: Drop): void {
-    drop.status = "waiting";
+    Object.assign(drop, { status: "waiting", error: undefined });
     this.#advance();
   }
 

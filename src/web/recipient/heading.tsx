@@ -24,7 +24,9 @@ export function Heading({ icon, title, facts = [], expiresAt, children }: Props)
         <h1>
           <bdi>{shownName(title)}</bdi>
         </h1>
-        <p class="muted">{[...facts, `Until ${formatMoment(expiresAt)}`].filter(Boolean).join(" · ")}</p>
+        <p class="muted">
+          {[...facts, `Until ${formatMoment(expiresAt)}`.replaceAll(" ", "\u00a0")].filter(Boolean).join(" · ")}
+        </p>
       </div>
       {children}
     </header>
