@@ -143,7 +143,7 @@ describe("shipping", () => {
     // The file goes in the middle of the sweep, after the sweep has shipped all there was.
     async function intercept(call, run) {
       if (call.statements?.[0].text.includes("'claimed'")) {
-        await vault.fetch("DELETE", "/file/1");
+        await vault.fetch("DELETE", "/file/1", putsFail);
         await rows("UPDATE contents SET changed_at = 0");
       }
       return putsFail.intercept(call, run);
