@@ -28,7 +28,7 @@ export default defineConfig({
   test: {
     testTimeout: mode ? 3600_000 : 120_000,
     exclude: mode ? [] : SLOW,
-    provide: { long },
+    provide: { long, thorough: mode !== undefined },
     hookTimeout: 120_000,
     maxWorkers: 3,
     projects: [

@@ -1,7 +1,9 @@
 // With 100 ms on every call to D1 and R2, for Seekvault and the pass-through alike.
+
 import { randomBytes } from "node:crypto";
 import { fileURLToPath } from "node:url";
 import { inTurns, printHead, printRatio } from "../compare.ts";
+import { BUCKET, seekvaultEndpoint } from "../s3/endpoints.ts";
 import {
   beginUpload,
   download,
@@ -40,7 +42,10 @@ export async function benchDistance(): Promise<void> {
   await using base = await startPassThrough(baseFolder.path, main);
 
   const path = randomFile(baseFolder.path, SIZE / MIB);
-  const [whole, bare] = [await upload(ours, "-H", "File-Path: whole", "-T", path), await upload(base, "-T", path)];
+  const [whole, bare] = [
+    await upload(ours, "-H", `File-Path: ${BUCKET}/whole`, "-T", path),
+    await upload(base, "-T", path),
+  ];
   const piece = randomBytes(32 * MIB);
   const sendNext = await beginUpload(ours, piece, 8);
   let fileId: unknown;
@@ -64,12 +69,19 @@ export async function benchDistance(): Promise<void> {
   }
 
   printHead("With 100 ms on each call to D1 and R2", "Request", "Seekvault", "Pass-through", "Ratio", "At most");
-  const fronts = { "by id": byTus, "by path": `${ours.url}${PATHS}/whole`, "by WebDAV": `${ours.url}/dav/whole` };
+  const fronts = {
+    "by id": byTus,
+    "by path": `${ours.url}${PATHS}/${BUCKET}/whole`,
+    "by WebDAV": `${ours.url}/dav/${BUCKET}/whole`,
+  };
   for (const [how, url] of Object.entries(fronts)) {
     const tokens = await several(bearer);
     await compare(`A token's first seek, ${how}`, 2.2, (round) => readRange(url, placeOf(round), tokens[round]));
     await compare(`A later seek, ${how}`, 1.15, (round) => readRange(url, placeOf(round + 5), tokens[0]));
   }
+  const keys = await several(async () => (await seekvaultEndpoint(ours)).presign("GET", "whole"));
+  await compare("A key's first seek, by S3", 2.2, (round) => readRange(keys[round] ?? "", placeOf(round)));
+  await compare("A later seek, by S3", 1.15, (round) => readRange(keys[0] ?? "", placeOf(round + 5)));
   const links = await several(async () => (await post(ours, `/file/${fileId}/links`, {})).url);
   await compare("A link's first seek", 2.2, (round) => readRange(links[round] ?? "", placeOf(round)));
   await compare("A later seek, by link", 1.15, (round) => readRange(links[0] ?? "", placeOf(round + 5)));

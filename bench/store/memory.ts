@@ -5,6 +5,7 @@ import { once } from "node:events";
 import { type ClientRequest, type IncomingMessage, type OutgoingHttpHeaders, request } from "node:http";
 import { setTimeout as sleep } from "node:timers/promises";
 import { printHead, printRow } from "../compare.ts";
+import { BUCKET, type Endpoint, seekvaultEndpoint } from "../s3/endpoints.ts";
 import { peakUntil } from "./inspector.ts";
 import { FILES, KIB, MIB, randomFile, send, TUS, upload } from "./requests.ts";
 import { freePort, type Server, scratchFolder, startSeekvault } from "./servers.ts";
@@ -17,6 +18,7 @@ const STALL_AFTER_BYTES = 5 * MIB;
 
 interface Load {
   server: Server;
+  s3: Endpoint;
   sizeBytes: number;
   signal: AbortSignal;
   movedBytes: number;
@@ -36,7 +38,7 @@ async function answerOf(sending: ClientRequest): Promise<IncomingMessage> {
   return response;
 }
 
-/** The kinds of upload take turns: raw with a length, chunked, a form, and tus. */
+/** The kinds of upload take turns: raw with a length, chunked, a form, tus, WebDAV and S3. */
 async function uploadOnce(load: Load, pace: Pace, kind: number): Promise<void> {
   const { server, sizeBytes, signal } = load;
   let [url, method, before, after] = [server.url + FILES, "POST", "", ""];
@@ -55,6 +57,9 @@ async function uploadOnce(load: Load, pace: Pace, kind: number): Promise<void> {
       "PATCH",
       { ...headers, ...TUS, "Upload-Offset": 0 },
     ];
+  } else if (kind > 3) {
+    const name = randomBytes(8).toString("hex");
+    [url, method] = [kind === 4 ? `${server.url}/dav/${name}` : await load.s3.presign("PUT", name), "PUT"];
   }
   const sending = request(url, { method, headers, signal });
   async function write(): Promise<void> {
@@ -80,21 +85,24 @@ async function measure(sizeMib: number): Promise<void> {
   using folder = scratchFolder();
   const inspectorPort = await freePort();
   await using server = await startSeekvault(folder.path, { inspectorPort });
-  const stored = await upload(server, "-T", randomFile(folder.path, sizeMib));
-  const load: Load = { server, sizeBytes: sizeMib * MIB, signal: AbortSignal.timeout(LOAD_MS), movedBytes: 0 };
+  const s3 = await seekvaultEndpoint(server);
+  const byId = await upload(server, "-H", `File-Path: ${BUCKET}/stored`, "-T", randomFile(folder.path, sizeMib));
+  const link: string = JSON.parse(String((await send("POST", `${byId}/links`)).body)).url;
+  const stored = [byId, link, `${server.url}/dav/${BUCKET}/stored`, await s3.presign("GET", "stored")];
+  const load: Load = { server, s3, sizeBytes: sizeMib * MIB, signal: AbortSignal.timeout(LOAD_MS), movedBytes: 0 };
 
-  const clients = (count: number, run: (pace: Pace, kind: number) => Promise<void>) =>
+  const clients = (count: number, run: (pace: Pace, turn: number) => Promise<void>) =>
     Array.from({ length: count }, async (_, index) => {
       try {
-        for (;;) await run(PACES[index % 4] ?? "fast", (index >> 2) % 4);
+        for (;;) await run(PACES[index % 4] ?? "fast", index >> 2);
       } catch (error) {
         if (!load.signal.aborted) throw error;
       }
     });
   const [{ heap, buffers }] = await Promise.all([
     peakUntil(load.signal, inspectorPort),
-    ...clients(32, (pace, kind) => uploadOnce(load, pace, kind)),
-    ...clients(64, (pace) => downloadOnce(load, pace, stored)),
+    ...clients(32, (pace, turn) => uploadOnce(load, pace, turn % 6)),
+    ...clients(64, (pace, turn) => downloadOnce(load, pace, stored[turn % stored.length] ?? byId)),
   ]);
   const cells = [heap + buffers, heap, buffers, load.movedBytes].map((bytes) => (bytes / 1e6).toFixed(0));
   printRow(`${sizeMib} MiB`, ...cells, `100 ${heap + buffers < 100e6 ? "met" : "MISSED"}`);

@@ -64,7 +64,7 @@ const HISTORY = migrated(`${placed({ 1: "logs/packed.log", 3: ".keep", 4: "old/a
   DELETE FROM files WHERE id = 2;
   UPDATE files SET version = 2, modified_at = 11e11 WHERE id = 1;
   UPDATE files SET trash_id = 't' || id WHERE id IN (4, 7);
-  INSERT INTO trash VALUES ('t4', 'ann', 'old/', 0, 1), ('t7', 'ann', 'gone', 0, 0);
+  INSERT INTO trash VALUES ('t4', 'ann', 'old/', '', 0, 1), ('t7', 'ann', 'gone', '', 0, 0);
   INSERT INTO folders (id, owner, path, parent, kept, trash_id, created_at, modified_at) VALUES
     ('a', 'ann', 'logs/', '', 0, NULL, 0, 12e11), ('b', 'ann', 'logs/empty/', 'logs/', 1, NULL, 0, 13e11),
     ('c', 'ann', 'old/', '', 1, 't4', 0, 0), ('d', 'bob', 'empty/', '', 1, NULL, 0, 0);`);

@@ -1,7 +1,7 @@
 // litmus and stock clients against the running server, with a token from `seekvault connect webdav`.
 import { execFile } from "node:child_process";
 import { randomBytes } from "node:crypto";
-import { existsSync, mkdirSync, readdirSync, readFileSync, rmSync, statSync, utimesSync, writeFileSync } from "node:fs";
+import { mkdirSync, readdirSync, readFileSync, rmSync, statSync, utimesSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { promisify } from "node:util";
 import { afterAll, beforeAll, beforeEach, expect, onTestFinished, test } from "vitest";
@@ -177,7 +177,7 @@ test.skipIf(!hasPrograms("cadaver"))("cadaver lists, copies, renames and locks",
   expect([await stored(), readFileSync(join(home, "back.txt"), "utf8")]).toEqual([["c.txt", "docs/b.txt"], "text"]);
 });
 
-const hasGvfs = existsSync("/usr/libexec/gvfsd-dav") && hasPrograms("gio", "dbus-run-session");
+const hasGvfs = hasPrograms("gio", "dbus-run-session", "/usr/libexec/gvfsd-dav");
 
 test.skipIf(!hasGvfs)("GNOME's gio mounts, lists, copies and renames", async () => {
   writeFileSync(join(home, "a.txt"), "text");

@@ -1,10 +1,11 @@
 // Files as a Worker of format 1 leaves them, with no path.
+
 import { env } from "cloudflare:test";
-import * as fc from "fast-check";
 import { expect, test } from "vitest";
 import { foldName } from "../../src/store/files/labels.ts";
 import { cleanPath } from "../../src/store/files/paths.ts";
 import { crowd } from "./support/crowd.ts";
+import { seeded } from "./support/interleave.ts";
 import { at, paths, put } from "./support/tree.ts";
 import { LONG, ok, refused, rows, useVault, vault } from "./support/vault.ts";
 
@@ -49,14 +50,15 @@ test("each gets the nearest clean path, and nothing else about it changes", asyn
 });
 
 test("any names become a tree of clean paths", async () => {
-  const segment = fc.constantFrom("a", "a (2)", "a (1)", "b.c", ".", "..", "", "é".repeat(250), " ");
-  const name = fc
-    .array(segment, { minLength: 1, maxLength: 3 })
-    .map((segments) => segments.join("/").slice(0, 510) || "x");
-  for (const names of fc.sample(fc.array(name, { minLength: 60, maxLength: 60 }), {
-    seed: 1,
-    numRuns: LONG ? 100 : 2,
-  })) {
+  const segments = ["a", "a (2)", "a (1)", "b.c", ".", "..", "", "é".repeat(250), " "];
+  const random = seeded(1);
+  const segment = () => segments[random(segments.length)];
+  const name = () =>
+    Array.from({ length: 1 + random(3) }, segment)
+      .join("/")
+      .slice(0, 510) || "x";
+  for (let round = 0; round < (LONG ? 100 : 2); round++) {
+    const names = Array.from({ length: 60 }, name);
     await vault.reset();
     await released(names);
     const all = await paths();

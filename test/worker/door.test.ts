@@ -132,7 +132,7 @@ test("a failed request logs one line of JSON, with no secret in it", async () =>
   await vault.fetch("GET", "/file", { token: "hush-2" });
   await vault.fetch("GET", "//s/hush-3/name");
   await vault.fetch("PUT", "/file/1/protection", { body: '{"passphrase": hush-4}' });
-  await vault.fetch("GET", "//s/hush-5");
+  await vault.fetch("GET", "//s/hush-5/deeper/name");
   expect(vault.logged.map((line) => JSON.parse(line).status)).toEqual([403, 401, 404, 400, 404]);
   expect(JSON.parse(vault.logged[2])).toMatchObject({ method: "GET", route: "/s/:secret/:name", code: "not_found" });
   expect(vault.logged.join()).not.toMatch(/hush|admin-token/);
@@ -141,7 +141,7 @@ test("a failed request logs one line of JSON, with no secret in it", async () =>
 test("the routes mount under a prefix of another app, with bindings of other names", async () => {
   const { routes } = createSeekvault({ bindings: (own) => ({ ...vault.vars, DB: own.META, BUCKET: own.BLOBS }) });
   const app = new Hono().route("/vault", routes).get("/vault/mine", (c) => c.text("mine"));
-  const send = (url, init) => app.request(url, init, { META: env.DB, BLOBS: env.BUCKET }, { waitUntil() {} });
+  const send = (url, init) => app.request(url, init, { META: env.DB, BLOBS: env.BUCKET }, vault.lifetime);
   const post = { method: "POST", headers: { Authorization: `Bearer ${ADMIN_TOKEN}` } };
   await ok(send("/vault/file-storage/file?name=a.txt", { ...post, body: "hello" }));
   const { url } = await (await send("/vault/file-storage/file/1/links", post)).json();

@@ -8,7 +8,7 @@ import { S3_OPERATIONS } from "./support/s3-faults.ts";
 import { snapshot } from "./support/snapshot.ts";
 import { at, put, trash } from "./support/tree.ts";
 import { begin, create, join, patch, send, sendPart, tus } from "./support/tus.ts";
-import { HOUR_MS, LONG, masterKey, ok, refused, rows, useVault, vault } from "./support/vault.ts";
+import { HOUR_MS, LONG, masterKey, ok, refused, rows, THOROUGH, useVault, vault } from "./support/vault.ts";
 import { WEBDAV_OPERATIONS } from "./support/webdav-operations.ts";
 
 useVault();
@@ -99,7 +99,7 @@ const OPERATIONS = {
       return [name, { again, setUp }];
     }),
   ),
-  ...(LONG ? S3_OPERATIONS : { CompleteMultipartUpload: S3_OPERATIONS.CompleteMultipartUpload }),
+  ...S3_OPERATIONS,
   ...Object.fromEntries(
     Object.entries({
       "making a link": [undefined, {}, () => ["POST", "/links", { json: { path: "d/" } }]],
@@ -175,10 +175,20 @@ async function visible() {
   return JSON.stringify({ files, ...state });
 }
 
-let cases = 0;
-afterAll(() => LONG && console.log(`${cases} faults in ${Object.keys(OPERATIONS).length} operations`));
+const QUICK = [
+  "a small upload",
+  "the last PATCH",
+  "an append",
+  "a replacement",
+  "a move of a folder",
+  "a sweep that packs",
+];
+const NAMES = THOROUGH ? Object.keys(OPERATIONS) : QUICK;
 
-test.each(Object.keys(OPERATIONS))("%s loses nothing to any fault", async (name) => {
+let cases = 0;
+afterAll(() => THOROUGH && console.log(`${cases} faults in ${NAMES.length} operations`));
+
+test.each(NAMES)("%s loses nothing to any fault", async (name) => {
   const { setUp, again } = OPERATIONS[name];
   const request = await setUp();
   const restore = await snapshot();

@@ -50,12 +50,7 @@ test.each([
 test("a proxy's prefix comes before the path that the routes are mounted under", async () => {
   const app = new Hono().route("/inner", createSeekvault().routes);
   const init = { method: "POST", headers: { ...FORWARDED, ...TUS, Authorization: `Bearer ${ADMIN_TOKEN}` } };
-  const response = await app.request(
-    "/inner/file-storage/uploads",
-    init,
-    { ...env, ...vault.vars },
-    { waitUntil() {} },
-  );
+  const response = await app.request("/inner/file-storage/uploads", init, { ...env, ...vault.vars }, vault.lifetime);
   expect(response.headers.get("Location")).toMatch(/^\/vault\/inner\/file-storage\/uploads\/\w+$/);
 });
 

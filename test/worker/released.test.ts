@@ -7,10 +7,15 @@ import { describe, expect, test } from "vitest";
 import firstMigration from "../../migrations/0001_store.sql?raw";
 import firstCatalog from "./released/format-1/catalog.sql?raw";
 import firstStore from "./released/format-1/store.json";
+import secondCatalog from "./released/format-2/catalog.sql?raw";
+import secondStore from "./released/format-2/store.json";
 import { digest, expectBytes } from "./support/bytes.ts";
-import { at } from "./support/tree.ts";
+import { dropDatabase, rebuild } from "./support/journal.ts";
+import { S3Client } from "./support/s3.ts";
+import { at, textAt } from "./support/tree.ts";
 import { fileIdIn, patch } from "./support/tus.ts";
 import { ok, rows, useVault, vault } from "./support/vault.ts";
+import { propertiesOf } from "./support/webdav.ts";
 
 useVault();
 
@@ -30,7 +35,10 @@ test("a released migration is never edited", () => {
   expect(digest(firstMigration.replaceAll("\r\n", "\n"))).toBe("bRwrH4TFVN1U/xnK3QG8Jj5DD+DC5ExSVt7POVTbg4o=");
 });
 
-describe.each([["format 1", firstCatalog, firstStore]])("a store in %s", (_, catalog, store) => {
+describe.each([
+  ["format 1", firstCatalog, firstStore],
+  ["format 2", secondCatalog, secondStore],
+])("a store in %s", (_, catalog, store) => {
   async function expectFiles() {
     for (const { fileId, headers, hash } of store.files) {
       expect(digest(await vault.read(fileId, { token: store.token, headers }))).toBe(hash);
@@ -46,7 +54,7 @@ describe.each([["format 1", firstCatalog, firstStore]])("a store in %s", (_, cat
 
     const { url, sent } = store.upload;
     const fileId = fileIdIn(await patch(url, sent.length, "done."));
-    expect(fileId).toBe(store.files.length + 2);
+    expect(fileId).toBe(store.nextId ?? store.files.length + 2);
     expectBytes(await vault.read(fileId), `${sent}done.`);
     expect(await vault.upkeep("verify")).toMatchObject([{ damaged: [], skipped: [] }]);
     await vault.expectNoGarbage();
@@ -64,6 +72,24 @@ describe.each([["format 1", firstCatalog, firstStore]])("a store in %s", (_, cat
     }
   });
 });
+
+test.each(["its database", "its bucket alone"])(
+  "format 2 keeps its tree, versions, trash and keys, from %s",
+  async (source) => {
+    await restore(secondCatalog, secondStore);
+    if (source !== "its database") await dropDatabase().then(() => rebuild());
+    const { replacedId, trashId, held, folderLink } = secondStore.tree;
+    expectBytes(await (await ok(vault.fetch("GET", `/file/${replacedId}?version=1`, held))).bytes(), "first");
+    await vault.json("POST", `/trash/${trashId}/restore`);
+    expect(await textAt("old/letter.txt")).toBe("in the trash");
+    await ok(vault.fetch("GET", at("old/letter.txt"), held), 404);
+    const asked = { token: null, headers: { Authorization: `Basic ${btoa(":open sesame")}` } };
+    expect(await (await ok(vault.fetch("GET", `/${folderLink}day%201/notes.txt`, asked))).text()).toBe("second");
+    expect(await propertiesOf("trip/empty/")).toMatchObject({ "{urn:x}colour": "red" });
+    const object = await ok(new S3Client(held).fetch("HEAD", "/trip/by-s3"));
+    expect(object.headers.get("x-amz-meta-note")).toBe("kept");
+  },
+);
 
 test("docs/storage-format.md is enough to read format 1 with none of the store's code", async () => {
   await restore(firstCatalog, firstStore);

@@ -255,9 +255,7 @@ describe("the store's address", () => {
     async function text(path, signed) {
       const { url, headers } = await s3.sign("GET", path);
       const bindings = { ...platform(), ...vault.vars };
-      return (
-        await host.fetch(new Request(url, signed && { headers }), bindings, { waitUntil: (work) => work })
-      ).text();
+      return (await host.fetch(new Request(url, signed && { headers }), bindings, vault.lifetime)).text();
     }
     expect([await text("/vault/bin/a", true), one(await text("/vault", true), "Name")]).toEqual(["stored", "bin"]);
     expect([await text("/bin/a", true), await text("/vault/bin/a")]).toEqual(["the host's", "the host's"]);

@@ -265,7 +265,7 @@ test("an app that mounts Seekvault keeps its routes, and addresses have its pref
         headers: { Authorization: `Bearer ${ADMIN_TOKEN}`, ...headers },
       }),
       { ...platform(), ...vault.vars },
-      { waitUntil() {}, passThroughOnException() {} },
+      vault.lifetime,
     );
   await put("a", "ours");
   expect(await (await send("OPTIONS", "/")).text()).toBe("the host's");

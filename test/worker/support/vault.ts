@@ -10,6 +10,8 @@ export const ADMIN_TOKEN = "the-admin-token-of-the-tests";
 export const masterKey = (id, seed = id) => `${id}:${base64(noise(32, seed))}`;
 /** `npm run test:long` makes the seeded tests go on far longer. */
 export const LONG = inject("long");
+/** With `npm run test:slow` too, the fault matrix takes every operation. */
+export const THOROUGH = inject("thorough");
 export const HOUR_MS = 3600_000;
 export const TABLES = [
   "contents",
@@ -104,6 +106,9 @@ class Vault {
     this.#clockMs += ms;
   };
 
+  /** What a request leaves running must end with its test, or it would write into the next one's store. */
+  lifetime = { waitUntil: (work) => this.#running.push(work) };
+
   /** Moves the clock on. */
   wait(ms) {
     this.#clockMs += ms;
@@ -123,8 +128,7 @@ class Vault {
     const batched =
       !this.vars.MAX_DATABASE_CALLS && (handler === this.#worker.scheduled || subject.url.includes("/admin/"));
     const { calls, ...bindings } = platform(intercept, { batched });
-    const lifetime = { waitUntil: (work) => this.#running.push(work) };
-    return { calls, result: handler(subject, { ...bindings, ...this.vars }, lifetime) };
+    return { calls, result: handler(subject, { ...bindings, ...this.vars }, this.lifetime) };
   }
 
   /**

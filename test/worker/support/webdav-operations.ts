@@ -1,5 +1,3 @@
-// WebDAV's part of the fault matrix.
-import { LONG } from "./vault.ts";
 import { dav, lock, lockInfo, mkcol, move, put, remove, set, updateOf } from "./webdav.ts";
 
 /** With the file `a/doc`, and after `prepare`, which may give further options for the request. */
@@ -28,20 +26,17 @@ export const WEBDAV_OPERATIONS = {
   })),
   "a save after moving the document aside": save(() => move("a/doc", "a/old")),
   "a DELETE of scratch": operation(404, "DELETE", ".DS_Store", {}, async () => void (await put(".DS_Store", "x"))),
-  // These are made of the same commits as the ones above and the API's.
-  ...(LONG && {
-    "a save over the document": save(),
-    "a save after deleting the document": save(() => remove("a/doc")),
-    "a PUT under a lock": operation(
-      undefined,
-      "PUT",
-      "a/doc",
-      { body: "second" },
-      async () => (await lock("a/doc")).held,
-    ),
-    "a MKCOL": operation(405, "MKCOL", "b"),
-    "a COPY": operation(412, "COPY", "a", { to: "b", headers: { Overwrite: "F" } }),
-    "a MOVE": operation(404, "MOVE", "a", { to: "b" }),
-    "a DELETE": operation(404, "DELETE", "a"),
-  }),
+  "a save over the document": save(),
+  "a save after deleting the document": save(() => remove("a/doc")),
+  "a PUT under a lock": operation(
+    undefined,
+    "PUT",
+    "a/doc",
+    { body: "second" },
+    async () => (await lock("a/doc")).held,
+  ),
+  "a MKCOL": operation(405, "MKCOL", "b"),
+  "a COPY": operation(412, "COPY", "a", { to: "b", headers: { Overwrite: "F" } }),
+  "a MOVE": operation(404, "MOVE", "a", { to: "b" }),
+  "a DELETE": operation(404, "DELETE", "a"),
 };
