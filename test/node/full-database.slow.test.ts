@@ -101,11 +101,6 @@ async function fillUp() {
 }
 
 beforeEach(async () => {
-  // The journal's wait before it ships, and the time that this would take.
-  const realNow = Date.now;
-  let waitedMs = 0;
-  vi.spyOn(Date, "now").mockImplementation(() => realNow() + waitedMs);
-  vi.stubGlobal("scheduler", { wait: async (ms) => (waitedMs += ms) });
   vi.spyOn(console, "error").mockImplementation(() => {});
   // The journal waits a second before it ships.
   vi.useFakeTimers({ toFake: ["Date"], shouldAdvanceTime: true });
@@ -123,7 +118,6 @@ afterEach(() => {
   vi.useRealTimers();
   vi.unstubAllGlobals();
   vi.restoreAllMocks();
-  vi.unstubAllGlobals();
 });
 
 async function expectEmptiedAndWorking() {
@@ -165,6 +159,7 @@ test("at the cap, the sweep frees a trash whose time is up, even with the reserv
 });
 
 test("with MAX_DATABASE_BYTES right, uploads stop short of the cap, and deleting needs no reserve", async () => {
+  sqlite.exec("VACUUM");
   const pages = Math.ceil(usedBytes() / 0.899 / pragma("page_size"));
   vars.MAX_DATABASE_BYTES = pragma(`max_page_count = ${pages}`) * pragma("page_size");
   await fillUp();
