@@ -23,7 +23,7 @@ import { uploadRoutes } from "./upload-routes.ts";
 import { webdavFront } from "./webdav/front.ts";
 
 /** The routes, grouped as the OpenAPI document and the reference show them. */
-export const SECTIONS: readonly Section[] = [
+const SECTIONS: readonly Section[] = [
   {
     name: "Files",
     description: "A file appears only when it is complete, and its content comes back byte for byte.",

@@ -215,6 +215,9 @@ test("real responses of every operation match it", async () => {
   for (const id of ["status", "verify", "rotate", "sweep", "health", "getOpenApi", "getPage", "getReference"]) {
     await call(id, 200);
   }
+  await call("rebuild", 200);
+  await call("getSealedWorker", 200);
+  await call("getSealedPage", 200, { path: box });
   await call("getPageAsset", 200, { path: { asset: "page.js" } });
   await call("getPageAsset", 404, { path: { asset: "constructor" } });
 

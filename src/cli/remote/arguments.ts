@@ -8,12 +8,12 @@ export function addVerb(parent: Command, name: string, description: string, help
   return parent.command(name).description(description).option("--json", "print JSON").addHelpText("after", help);
 }
 
-export function parseFileId(text: string): number {
+function parseFileId(text: string): number {
   if (/^\d{1,15}$/.test(text)) return Number(text);
   throw new InvalidArgumentError("A file's id is a number, which `seekvault ls` shows.");
 }
 
-export function parseFileIds(text: string, earlier: number[] = []): number[] {
+function parseFileIds(text: string, earlier: number[] = []): number[] {
   return earlier.includes(parseFileId(text)) ? earlier : [...earlier, parseFileId(text)];
 }
 
@@ -44,7 +44,7 @@ export function versionOption(): Option {
 }
 
 /** In seconds, which is also the unit of a bare number. */
-export function parseDuration(text: string): number {
+function parseDuration(text: string): number {
   const [, amount, unit = "s"] = /^(\d+(?:\.\d+)?)([smhdwy])?$/.exec(text) ?? [];
   const seconds = Number(amount) * SECONDS[unit as keyof typeof SECONDS];
   if (seconds > 0) return seconds;

@@ -59,13 +59,14 @@ function particulars({ name, size, modifiedAt, offset }: Member, crc: number, wi
     ...u16(FLAG.utf8 | (size > 0 ? FLAG.descriptor : 0)),
     ...u16(STORED),
     ...dosTime(modifiedAt),
-    ...[crc, size, size].flatMap(u32),
+    ...[crc, ...(wide.length > 0 ? [FULL_32, FULL_32] : [size, size])].flatMap(u32),
     ...[name.length, extras.length].flatMap(u16),
   ];
   return { fields, extras };
 }
 
-const tooWide = (...values: number[]) => values.filter((value) => value >= FULL_32);
+/** All of them if any is too wide: after a file of exactly 0xFFFFFFFF bytes, `unzip` misreads a record that has only some. */
+const tooWide = (...values: number[]) => (values.some((value) => value >= FULL_32) ? values : []);
 
 /** It gives the size although a descriptor follows, so that a reader of a pipe knows where the content ends. */
 export function localHeader(member: Member): Bytes {
@@ -80,7 +81,8 @@ export function descriptor({ size, crc }: Member): Bytes {
 
 export function directoryEntry(member: Member): Bytes {
   const { name, size, offset, crc } = member;
-  const { fields, extras } = particulars(member, crc, tooWide(size, size, offset));
+  const wide = tooWide(size, size, offset);
+  const { fields, extras } = particulars(member, crc, wide);
   const [commentBytes, disk, textFlag] = [0, 0, 0];
   return Uint8Array.from([
     ...u32(0x02014b50),
@@ -88,7 +90,7 @@ export function directoryEntry(member: Member): Bytes {
     ...fields,
     ...[commentBytes, disk, textFlag].flatMap(u16),
     ...u32(name.at(-1) === SLASH ? ATTRIBUTES.folder : ATTRIBUTES.file),
-    ...u32(offset),
+    ...u32(wide.length > 0 ? FULL_32 : offset),
     ...name,
     ...extras,
   ]);

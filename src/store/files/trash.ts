@@ -22,7 +22,7 @@ import { folderStands, inTree, ownerOf, requireInside, requireScope, stillHeld }
 import { dropVersions, keptSince } from "./versions.ts";
 
 /** One transaction changes every row of a folder, and D1 gives it 30 seconds. */
-export const MAX_FOLDER_ENTRIES = 150_000;
+const MAX_FOLDER_ENTRIES = 150_000;
 const BATCH_ROWS = 2500;
 
 export function withinOneCommit(store: Store, folder: string): Demand {
