@@ -38,7 +38,7 @@ async function contents(count, size) {
       ...content,
       ...hashes,
       sealed,
-      extentKey: await wrapExtentKey(keys, { position: 0, size }, noise(32)),
+      extentKey: await wrapExtentKey(keys, { position: 0, size, header: "" }, noise(32)),
     });
   }
   await insert(

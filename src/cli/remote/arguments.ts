@@ -13,7 +13,7 @@ function parseFileId(text: string): number {
   throw new InvalidArgumentError("A file's id is a number, which `seekvault ls` shows.");
 }
 
-function parseFileIds(text: string, earlier: number[] = []): number[] {
+export function parseFileIds(text: string, earlier: number[] = []): number[] {
   return earlier.includes(parseFileId(text)) ? earlier : [...earlier, parseFileId(text)];
 }
 
