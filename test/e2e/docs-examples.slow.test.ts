@@ -57,7 +57,8 @@ describe.skipIf(!hasPrograms("bash", "curl", "jq"))("the shell examples", () => 
   const root = scratchFolder();
   /** A proxy that lets nothing through, for a program that has an address of its own. */
   const wall = createServer((_, response) => response.writeHead(403).end());
-  let server, kept;
+  let server = null;
+  let kept = null;
 
   async function ask(method, path, body, token = server.adminToken) {
     const response = await fetch(server.api + path, { method, body, headers: { Authorization: `Bearer ${token}` } });

@@ -3,7 +3,7 @@
 //   <!-- not run: REASON -->    on the line before a block that cannot run here, such as one that needs an account
 //   <!-- before: COMMANDS -->   anywhere, for set-up that the reader need not see
 const PIECE =
-  /^ *<!-- before: (?<setUp>[^]*?) -->$|(?<skipped>^ *<!-- not run: \S.* -->\s*\n)?^(?<indent> *)```(?<language>\w*)\n(?<code>[^]*?)^\k<indent>```$/gm;
+  /^ *<!-- before: (?<setUp>[\s\S]*?) -->$|(?<skipped>^ *<!-- not run: \S.* -->\s*\n)?^(?<indent> *)```(?<language>\w*)\n(?<code>[\s\S]*?)^\k<indent>```$/gm;
 
 /** In the page's order, each with the line at which it starts. */
 export function examplesIn(markdown) {

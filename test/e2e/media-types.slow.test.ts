@@ -47,13 +47,15 @@ const TEXT = "txt log md csv tsv json ndjson yaml toml ini css srt vtt ass sql s
 describe.skipIf(noBrowser || !hasPrograms("ffmpeg"))("Chromium, given a link,", () => {
   const folder = scratchFolder();
   const made = (name) => readFileSync(join(folder, name));
-  let server, browser, page;
+  let server = null;
+  let browser = null;
+  let page = null;
 
   beforeAll(async () => {
     const inputs = ["sine=d=2", "testsrc=d=2:s=64x48:r=10"].flatMap((source) => ["-f", "lavfi", "-i", source]);
     const outputs = MEDIA.flatMap(([extension, how]) => [...how, `a.${extension}`]);
     execFileSync("ffmpeg", ["-v", "error", ...inputs, ...outputs, ...SOUND, ...H264, "hls.m3u8"], { cwd: folder });
-    let profile;
+    let profile = null;
     [server, { browser, profile }] = await Promise.all([startServer(), launchBrowser()]);
     page = await profile.newPage();
   });

@@ -7,7 +7,9 @@ import worker from "../../src/index.ts";
 const ADMIN_TOKEN = "the-admin-token-of-the-tests";
 const FILES = 3000;
 const PARTS = 6;
-let sqlite, objects, vars;
+let sqlite = null;
+let objects = null;
+let vars = null;
 
 const pragma = (name) => Object.values(sqlite.prepare(`PRAGMA ${name}`).get())[0];
 const count = (table) => sqlite.prepare(`SELECT count(*) AS rows FROM ${table}`).get().rows;

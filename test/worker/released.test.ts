@@ -3,8 +3,8 @@
 
 import { applyD1Migrations, env } from "cloudflare:test";
 import { createDecipheriv, createHmac, hkdfSync, scryptSync } from "node:crypto";
+import { basename } from "node:path";
 import { describe, expect, test } from "vitest";
-import firstMigration from "../../migrations/0001_store.sql?raw";
 import firstCatalog from "./released/format-1/catalog.sql?raw";
 import firstStore from "./released/format-1/store.json";
 import secondCatalog from "./released/format-2/catalog.sql?raw";
@@ -32,7 +32,20 @@ async function restore(catalog, store) {
 }
 
 test("a released migration is never edited", () => {
-  expect(digest(firstMigration.replaceAll("\r\n", "\n"))).toBe("bRwrH4TFVN1U/xnK3QG8Jj5DD+DC5ExSVt7POVTbg4o=");
+  const migrations = import.meta.glob("../../migrations/*.sql", { query: "?raw", import: "default", eager: true });
+  const hashes = Object.entries(migrations).map(([path, text]) => [
+    basename(path),
+    digest(text.replaceAll("\r\n", "\n")),
+  ]);
+  expect(Object.fromEntries(hashes)).toMatchObject({
+    "0001_store.sql": "bRwrH4TFVN1U/xnK3QG8Jj5DD+DC5ExSVt7POVTbg4o=",
+    "0002_tree.sql": "zgdPHI6IlLKyO7JuPWHsAnOvw08/WOf9mKQgx24wpl4=",
+    "0003_journal.sql": "FMf8zmKWzVA/DRGesTLmZbaH0O7eiR5j7V13HgKuTrs=",
+    "0004_webdav.sql": "s+tWpnr0zZgKcfgHYjjJtRu38DV4MWZ1QpRzrIxjyJw=",
+    "0005_s3.sql": "zbUriH0u5mEIHaQl4S1z9V1sXDxfNDIAuu/WN2GwTO8=",
+    "0006_links.sql": "zaApu9Yn0GarNh4ShCdJ+5BZbtG8aSsWj5LRyScdcJU=",
+    "0007_reserve.sql": "AzfoAQKLO+xgK7VP4CeN92qyMCriDjQpp47nW6khiF4=",
+  });
 });
 
 describe.each([
