@@ -34,7 +34,7 @@ start() {
 
 round_trip() {
   rm -f out.bin
-  npx --no seekvault get "$(npx --no seekvault put in.bin)" -o out.bin
+  npx --no seekvault get "$(npx --no seekvault put in.bin | cut -f1)" -o out.bin
   cmp in.bin out.bin
 }
 
