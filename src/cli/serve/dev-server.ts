@@ -80,11 +80,11 @@ export async function applyMigrations(folder: string, config: WranglerConfig, si
   writeFileSync(note, wanted);
 }
 
-/** wrangler's own messages can quote a URL, and those of links and uploads are secrets. */
-function tidy(line: string): string {
+/** wrangler's own messages can quote a URL. Those of links and uploads are secrets, and so is a presigned query. */
+export function tidyLogLine(line: string): string {
   // The Worker's log lines are JSON, and stay so without wrangler's prefix.
   const plain = stripVTControlCharacters(line).replace(/^. \[(WARNING|ERROR)\] (?=\{)/u, "");
-  return plain.replace(/\/(s|e|shared|uploads)\/[0-9a-f]{32,}/g, "/$1/…");
+  return plain.replace(/\/(s|e|shared|uploads)\/[0-9a-f]{32,}/g, "/$1/…").replace(/(https?:\/\/[^\s?]+)\?\S+/g, "$1?…");
 }
 
 export interface DevServer {
@@ -106,7 +106,7 @@ export function startDevServer(folder: string, port: number, inspectorPort = 0):
     if (input)
       createInterface({ input }).on("line", (line) => {
         // When wrangler is told to stop, its esbuild can print a long trace of no interest.
-        if (line.trim() && !child.killed) console.error(tidy(line));
+        if (line.trim() && !child.killed) console.error(tidyLogLine(line));
       });
   }
   const ready = new Promise<number>((resolve, reject) => {
