@@ -140,6 +140,16 @@ test.runIf(LONG)("100 parts join, and 100 ranges of the file read, within the ca
   await (await ok(vault.fetch("GET", "/file/1", { headers: { Range } }), 206)).bytes();
 });
 
+test("a crowd of transfers, which take smaller turns, moves the right bytes", async () => {
+  const content = noise(700 * KIB);
+  const stored = await Promise.all(Array.from({ length: 40 }, () => vault.upload(streamOf(content))));
+  const responses = await Promise.all(
+    stored.map(({ fileId }, index) => vault.fetch("GET", `/file/${fileId}`, { headers: { Range: `bytes=${index}-` } })),
+  );
+  const bodies = await Promise.all(responses.map((response) => response.bytes()));
+  for (const [index, body] of bodies.entries()) expectBytes(body, content.subarray(index));
+});
+
 describe("the budget for gathering", () => {
   test("stalled clients give way, and lose nothing by it", async () => {
     const content = noise(3 * MIB);

@@ -29,7 +29,7 @@ function readerOf(object: R2ObjectBody, sizeBytes: number): ObjectReader {
         taken = !reader && count >= sizeBytes;
         if (taken) return new Uint8Array(await object.arrayBuffer());
         reader ??= body().getReader({ mode: "byob" });
-        if (buffer.byteLength < count) buffer = new ArrayBuffer(count);
+        if (buffer.byteLength < count || buffer.byteLength > 4 * count) buffer = new ArrayBuffer(count);
         const { value = new Uint8Array() } = await reader.read(new Uint8Array(buffer, 0, count), { min: count });
         buffer = value.buffer;
         return value;
