@@ -1,4 +1,5 @@
-// What the journal costs small uploads, and how long a rebuild takes. BENCH_SCALE=0.01 gives a quick trial.
+// What the journal costs small uploads, and how long a rebuild takes. BENCH_SCALE=0.01 gives a quick trial, and 10
+// a million files.
 import { randomBytes } from "node:crypto";
 import { rmSync } from "node:fs";
 import { join } from "node:path";
@@ -8,8 +9,9 @@ import { STATE } from "../src/cli/serve/data-folder.ts";
 import { SeekvaultClient } from "../src/client/index.ts";
 import { formatTime, inTurns, millisecondsOf, printHead, printRatio, printRow } from "./compare.ts";
 import { crowd, databaseIn } from "./store/crowd.ts";
+import { peakUntil } from "./store/inspector.ts";
 import { FILES, KIB, randomFile, send } from "./store/requests.ts";
-import { type Server, scratchFolder, startSeekvault } from "./store/servers.ts";
+import { freePort, type Server, scratchFolder, startSeekvault } from "./store/servers.ts";
 
 const SCALE = Number(process.env.BENCH_SCALE ?? 1);
 const CLIENTS = 16;
@@ -56,27 +58,38 @@ async function benchUploads(): Promise<void> {
   printRow(...counts, rate.toFixed(2), `1 ${rate <= 1 ? "met" : "MISSED"}`);
 }
 
-/** The milliseconds of a store's first snapshot, and of its rebuild into an empty database. */
-async function timeRebuild(files: number): Promise<[snapshot: number, rebuild: number]> {
+interface Cost {
+  ms: number;
+  peakBytes: number;
+}
+
+/** A store's first snapshot, and its rebuild into an empty database. */
+async function timeRebuild(files: number): Promise<[snapshot: Cost, rebuild: Cost]> {
   using folder = scratchFolder();
   await crowd(folder.path, randomFile(folder.path, 1), files);
   {
     using db = databaseIn(folder.path);
     db.exec("UPDATE journal SET wants_snapshot = 1");
   }
-  async function time(job: "sweep" | "rebuild"): Promise<number> {
-    await using server = await startSeekvault(folder.path);
+  async function time(job: "sweep" | "rebuild"): Promise<Cost> {
+    const inspectorPort = await freePort();
+    await using server = await startSeekvault(folder.path, { inspectorPort });
     const client = new SeekvaultClient({ url: server.url });
-    const ms = await millisecondsOf(async () => {
+    const done = new AbortController();
+    const work = async () => {
       for await (const _ of client[job]());
-    });
+    };
+    const [{ heap, buffers }, ms] = await Promise.all([
+      peakUntil(done.signal, inspectorPort),
+      millisecondsOf(work).finally(() => done.abort()),
+    ]);
     const found = (await client.status()).files;
     if (found !== files) throw new Error(`the store has ${found} files of ${files}`);
-    return ms;
+    return { ms, peakBytes: heap + buffers };
   }
-  const snapshotMs = await time("sweep");
+  const snapshot = await time("sweep");
   rmSync(join(folder.path, STATE, "d1"), { recursive: true });
-  return [snapshotMs, await time("rebuild")];
+  return [snapshot, await time("rebuild")];
 }
 
 export async function benchJournal(): Promise<void> {
@@ -85,6 +98,8 @@ export async function benchJournal(): Promise<void> {
   const [large, small] = [await timeRebuild(files), await timeRebuild(files / 4)];
   const sizes = [`${files} files`, `4 times ${files / 4} files`];
   printHead("By the number of files", "Work", ...sizes, "Ratio", "At most");
-  printRatio("Snapshot", [large[0], small[0] * 4], 1.5);
-  printRatio("Rebuild", [large[1], small[1] * 4], 1.5);
+  printRatio("Snapshot", [large[0].ms, small[0].ms * 4], 1.5);
+  printRatio("Rebuild", [large[1].ms, small[1].ms * 4], 1.5);
+  printHead(`The isolate's peak with ${files} files, uncollected garbage included`, "Snapshot", "Rebuild");
+  printRow(...large.map(({ peakBytes }) => `${(peakBytes / 1e6).toFixed(0)} MB`));
 }
