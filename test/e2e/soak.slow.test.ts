@@ -1,5 +1,5 @@
 // Mixed traffic against the real server while it is killed again and again. Each client keeps a ledger of what was
-// acknowledged, and of the one request whose fate it does not know. Run by `npm run test:long`.
+// acknowledged, and of the one request whose fate it does not know.
 import { createHash, randomBytes, randomInt } from "node:crypto";
 import { appendFileSync } from "node:fs";
 import { join } from "node:path";
