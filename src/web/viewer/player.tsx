@@ -13,11 +13,23 @@ export interface PlayerOptions {
   onEnded?(): void;
 }
 
-function Track({ source, label, shown }: { source: Source; label: string; shown: boolean }) {
-  // Subtitles that cannot be read are no reason to stop the film.
-  const { value: url } = useLoaded((signal) => trackUrlOf(source, signal), []);
-  const language = /^[a-z]{2,3}(-\w+)?$/i.test(label) ? label : undefined;
-  return url ? <track kind="subtitles" src={url} label={shownName(label)} srclang={language} default={shown} /> : null;
+/** All tracks appear at once. A browser that meets another before the default one may show both. */
+function Tracks({ videoName, subtitles }: { videoName: string; subtitles: Source[] }) {
+  const { value: tracks = [] } = useLoaded(
+    async (signal) => {
+      const load = async (one: Source) => ({ label: labelOf(videoName, one.name), url: await trackUrlOf(one, signal) });
+      // Subtitles that cannot be read are no reason to stop the film.
+      const results = await Promise.allSettled(subtitles.map(load));
+      return results.flatMap((result) => (result.status === "fulfilled" ? [result.value] : []));
+    },
+    [subtitles.map(({ name }) => name).join("/")],
+  );
+  return tracks.map(({ label, url }, index) => {
+    const language = /^[a-z]{2,3}(-\w+)?$/i.test(label) ? label : undefined;
+    return (
+      <track key={url} kind="subtitles" src={url} label={shownName(label)} srclang={language} default={index === 0} />
+    );
+  });
 }
 
 interface Props extends PlayerOptions {
@@ -34,9 +46,7 @@ export function Player({ source, src, subtitles = [], autoplay, onEnded, onError
     case "video":
       return (
         <video {...media} playsInline onError={({ target, currentTarget }) => target === currentTarget && onError()}>
-          {subtitles.map((one, index) => (
-            <Track key={one.name} source={one} label={labelOf(source.name, one.name)} shown={index === 0} />
-          ))}
+          <Tracks videoName={source.name} subtitles={subtitles} />
         </video>
       );
     case "audio":

@@ -61,7 +61,7 @@ test.skipIf(noFfmpeg)("a token that can only read plays and seeks a protected vi
 
 test.skipIf(noFfmpeg)("a video shows the subtitles beside it, and the folder's next track follows", async () => {
   const [film, song] = [made("short.webm", "color=s=64x48:r=5:d=2"), made("song.wav", "sine=d=0.2")];
-  const { token } = await newOwner({
+  const { token, client } = await newOwner({
     "films/a.webm": film,
     "films/a.de.srt": Buffer.from("1\r\n00:00:00,000 --> 00:00:02,000\r\n{\\an8}Grüße, Köln\r\n", "latin1"),
     "films/a.en.vtt": "WEBVTT\n\n00:00.000 --> 00:02.000\nHello\n",
@@ -84,6 +84,9 @@ test.skipIf(noFfmpeg)("a video shows the subtitles beside it, and the folder's n
   await eventually(tracks).toEqual(expected);
   await page.goto(`${server.url}#files?q=webm`);
   await page.getByRole("dialog").waitFor({ state: "detached" });
+  // This time the subtitles that are to be shown arrive last.
+  const { fileId } = await client.info("films/a.de.srt");
+  await page.route(`**/file/${fileId}`, (route) => setTimeout(() => route.continue(), 500));
   await page.open("a.webm");
   await eventually(tracks).toEqual(expected);
 
