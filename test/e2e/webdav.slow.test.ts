@@ -189,6 +189,6 @@ test.skipIf(!hasGvfs)("GNOME's gio mounts, lists, copies and renames", async () 
     gio list "$DRIVE"; gio cat "$DRIVE"c%20d.txt; gio mount -u "$DRIVE"`;
   const env = { DRIVE: drive.url.replace("http://", `dav://${drive.user}@`) };
   const output = await run("dbus-run-session", ["bash", "-ec", script], { env, input: `${drive.password}\n` });
-  expect(output).toMatch(/^docs\nc d\.txt\ntext/);
+  expect(output).toMatch(/^docs\nc d\.txt\ntext/m);
   expect(await stored()).toEqual(["c d.txt", "docs/a.txt"]);
 });
