@@ -218,8 +218,11 @@ describe("an object", () => {
   test("costs no more calls than by the API", async () => {
     const s3 = await S3Client.withBucket();
     const calls = async (pending) => (await pending).calls.filter(({ to }) => to === "d1").length;
-    const byApi = await calls(vault.fetch("PUT", "/path/bin/b", { token: s3.token, body: "b" }));
-    expect(await calls(s3.put("a"))).toBeLessThanOrEqual(byApi);
+    const putByApi = (name) => vault.fetch("PUT", `/path/bin/${name}`, { token: s3.token, body: "b" });
+    // From then on, the isolate remembers each credential as it now is.
+    await putByApi("first");
+    await s3.put("second");
+    expect([await calls(s3.put("a")), await calls(putByApi("b"))]).toEqual([2, 2]);
     await vault.idle();
     expect(await calls(s3.get("a"))).toBeLessThanOrEqual(2);
   });

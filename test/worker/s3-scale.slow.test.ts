@@ -131,11 +131,12 @@ test("a request reads rows for what it answers, however much the bucket holds", 
     ["DELETE", upload.url],
   ]) {
     const response = await s3.fetch(method, path);
+    expect(rowsRead(response)).toBeGreaterThan(0);
     expect([response.ok, rowsRead(response) < 300], `${method} ${path} read ${rowsRead(response)}`).toEqual([
       true,
       true,
     ]);
   }
   const page = await ok(s3.fetch("GET", "/bin?max-keys=5000"));
-  expect([all(await page.text(), "Key").length, d1(page).length]).toEqual([1000, 2]);
+  expect([all(await page.text(), "Key").length, d1(page).length]).toEqual([1000, 1]);
 });

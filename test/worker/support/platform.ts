@@ -37,7 +37,7 @@ const isHeadCheck = ({ values }) => values.includes("$journal_in_doubt");
 
 function isJournalCall({ to, key, keys, statements }) {
   if (to !== "d1") return to === "list" || (keys ?? [key]).every(isJournalKey);
-  return statements.some((one) => !isHeadCheck(one) && /journal|sqlite_master| AS fits|'!'/.test(one.text));
+  return statements.some((one) => !isHeadCheck(one) && /journal|sqlite_master| AS fits|SET hash = /.test(one.text));
 }
 
 /**
