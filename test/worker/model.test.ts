@@ -9,7 +9,8 @@ import { HOUR_MS, LONG, masterKey, rows, useVault, vault } from "./support/vault
 
 useVault();
 
-const SEEDS = Array.from({ length: LONG ? 100 : 3 }, (_, index) => index + 1);
+// Under the seed 91, a sweep removes the parts of a join that has lost its race.
+const SEEDS = LONG ? Array.from({ length: 100 }, (_, index) => index + 1) : [1, 2, 3, 91];
 const ROUNDS = 12;
 const TEXT_LENGTH = 6;
 const KINDS = [...Object.keys(OPERATIONS), "append", "append", "patch", "patch", "sweep", "join", "read"];

@@ -27,6 +27,12 @@ interface PlacedPart {
   cipherStart: number;
 }
 
+const listOf = (parts: readonly PlacedPart[]) =>
+  each(parts.map((part) => [part.content.uid, part.cipherStart, part.content.size]));
+
+const stillUnused = (parts: readonly PlacedPart[]) => sql`SELECT count(*) = ${parts.length} FROM ${listOf(parts)} part
+  CROSS JOIN contents c ON c.uid = part.value ->> 0 WHERE c.state = 'live' AND c.size = part.value ->> 2`;
+
 /** The extents of the parts, as they will stand in the joined content. */
 async function* movedExtents(store: Store, parts: readonly PlacedPart[], to: ContentKeys, size: number) {
   for (let next = 0, count = 0; next < size; ) {
@@ -46,7 +52,11 @@ async function* movedExtents(store: Store, parts: readonly PlacedPart[], to: Con
       moved.push(await rewrapExtent(part.keys, to, extent, part));
       next += extent.size;
     }
-    if (moved.length === 0 || moved.length < page.length) throw corrupt(`the parts have no extent for byte ${next}`);
+    if (moved.length === 0 || moved.length < page.length) {
+      // The sweep removes the extents of a part that another request has used up, and that is no damage.
+      if (!(await store.db.first(sql`SELECT 1 WHERE (${stillUnused(parts)})`))) throw new Overtaken();
+      throw corrupt(`the parts have no extent for byte ${next}`);
+    }
     yield moved;
   }
 }
@@ -102,11 +112,9 @@ export async function joinParts(store: Store, destination: Destination, join: Jo
   await stageJoin(store, content, movedExtents(store, parts, keys, content.size));
 
   const { uid } = content;
-  const listed = each(parts.map((part) => [part.content.uid, part.cipherStart, part.content.size]));
-  const unused = sql`SELECT count(*) = ${parts.length} FROM ${listed} part
-    CROSS JOIN contents c ON c.uid = part.value ->> 0 WHERE c.state = 'live' AND c.size = part.value ->> 2`;
+  const listed = listOf(parts);
   const statements = [
-    demand(unused, () => new Overtaken()),
+    demand(stillUnused(parts), () => new Overtaken()),
     demand(sql`SELECT state = 'pending' FROM contents WHERE uid = ${uid}`, sweptAway),
     sql`UPDATE objects SET content = ${uid}, cipher_start = cipher_start + (part.value ->> 1)
       FROM ${listed} part WHERE objects.content = part.value ->> 0 AND objects.state = 'live'`,
