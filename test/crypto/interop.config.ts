@@ -2,6 +2,7 @@
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import base from "../../vitest.config.ts";
+import own from "./samples.json" with { type: "json" };
 
 const folder = process.env.INTEROP_DIR;
 if (!folder) throw new Error("set INTEROP_DIR to the folder that holds manifest.json");
@@ -13,7 +14,9 @@ const withBytes = (sample) => ({
   headerBase64: sample.headerFile && read(sample.headerFile).toString("base64"),
 });
 const { fixtures, invalid } = JSON.parse(read("manifest.json").toString());
-const samples = JSON.stringify({ fixtures: fixtures.map(withBytes), invalid: invalid.map(withBytes) });
+/** Our own samples stand in for a format that the manifest lacks. */
+const others = own.fixtures.filter(({ format }) => !fixtures.some((sample) => sample.format === format));
+const samples = JSON.stringify({ fixtures: [...fixtures.map(withBytes), ...others], invalid: invalid.map(withBytes) });
 
 export default {
   ...base,

@@ -139,11 +139,11 @@ test("verify goes through many files in batches", async () => {
 test.runIf(LONG)("verify is bounded in calls inside one file of many objects", async () => {
   await vault.upload("");
   // Keeps the appends from starting a pack.
-  for (let count = 0; count < 210; count++) {
+  for (let count = 0; count < 310; count++) {
     await vault.append(1, "x");
     if (count % 50 === 0) await rows("UPDATE contents SET loose_count = 0");
   }
-  await change(1, 209, flip(-1));
+  await change(1, 309, flip(-1));
   const batches = await vault.upkeep("verify");
   expect(batches.map((batch) => [batch.checked, batch.damaged.length])).toEqual([
     [0, 0],
