@@ -60,7 +60,7 @@ test("a changed signature is refused, in a header or in a URL", async () => {
     };
     // The store, not the signature, holds a header to its access key. Names of headers may come in either case.
     const { authorization } = signed.headers;
-    const header = changed(authorization, authorization.indexOf("/"));
+    const header = changed(authorization, authorization.indexOf("/") + 1);
     if (unlessRefused(() => verified(signed.url, { ...signed.headers, authorization: header }))) {
       const said = (text) =>
         text.split(/[ ,]+/).filter((field) => /^(Credential|SignedHeaders|Signature)=/.test(field));
